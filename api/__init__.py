@@ -1,0 +1,1 @@
+"""Integrators that keep energy exactly on Lie groups and manifolds."""

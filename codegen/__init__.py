@@ -1,0 +1,1 @@
+"""From a problem to Cython source. Private: use the names in `lie_dg`."""

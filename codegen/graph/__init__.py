@@ -1,0 +1,1 @@
+"""The intermediate form: a graph of assignments with loops, and its derivatives."""

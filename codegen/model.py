@@ -1,0 +1,111 @@
+"""A problem as graphs: what the reader hands to the derivation."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from .graph import arrays, index, matrix
+from .graph.matrix import Array
+from .graph.node import Node
+from .spaces.base import Space
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A run-time input, read from `arrays.source("parameter", name)` by rows.
+
+    If `table` is set, the number of rows is free and `shape` is that of one row.
+    """
+
+    name: str
+    shape: tuple[int, ...]
+    table: bool = False
+
+    @property
+    def source(self) -> Node:
+        return arrays.source("parameter", self.name)
+
+
+@dataclass(frozen=True)
+class Factor:
+    """One entry of `group`: a space with its variables, or `count` copies of it.
+
+    Each variable is read from `arrays.source(role, name)`, site by site and by rows. The role is "state",
+    or "start" or "end" inside `discrete_bivector`.
+    """
+
+    names: tuple[str, ...]
+    space: Space
+    count: Node | None = None
+
+    @property
+    def loops(self) -> tuple[Node, ...]:
+        """The loop over the sites, if there are any. Whatever belongs to one site depends on it."""
+        return () if self.count is None else (index.loop(0, self.count),)
+
+    @property
+    def site(self) -> Node:
+        return self.loops[0] if self.loops else index.integer(0)
+
+    def point(self, role: str = "state") -> Array:
+        """The stored numbers of one site."""
+        widths = [math.prod(shape) for shape in self.space.shapes]
+        return matrix.array(
+            [
+                arrays.load(arrays.source(role, name), index.position(self.site, width, k))
+                for name, width in zip(self.names, widths, strict=True)
+                for k in range(width)
+            ]
+        )
+
+
+@dataclass(frozen=True)
+class Block:
+    """A square block on the diagonal of a matrix in tangent coordinates.
+
+    Coordinates are counted factor by factor, a family's for one site. `entries` is None for the canonical
+    bivector of the factor that begins at `start`. Coordinates in no block have zeros, or ones in a metric.
+    """
+
+    start: int
+    entries: Array | None
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A named result: an output or an integral. With a `count`, `value` depends on `index.loop(0, count)`."""
+
+    name: str
+    value: Array
+    count: Node | None = None
+
+
+@dataclass(frozen=True)
+class Event:
+    name: str
+    when: Node
+    direction: Literal["up", "down", "both"]
+    stop: bool
+
+
+@dataclass(frozen=True)
+class Model:
+    """The structure of a problem, without the values of its parameters or its start."""
+
+    factors: tuple[Factor, ...]
+    parameters: tuple[Parameter, ...]
+    hamiltonian: Node
+    #: Exactly one of these two is given. The field has, for each factor, the rates of `Factor.point`.
+    bivector: tuple[Block, ...] | None
+    vector_field: tuple[Array, ...] | None
+    discrete_bivector: tuple[Block, ...] | None
+    metric: tuple[Block, ...]
+    dissipation: tuple[Block, ...]
+    integrals: tuple[Quantity, ...]
+    outputs: tuple[Quantity, ...]
+    events: tuple[Event, ...]
+    #: The values of `define` that have a fixed shape, so that formulas can be shown in the user's names.
+    definitions: Mapping[str, Array]

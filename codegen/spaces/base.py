@@ -1,0 +1,96 @@
+"""What the methods need to know of a space."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+
+from ..graph import matrix
+from ..graph.matrix import Array
+from ..graph.node import Node
+from ..graph.real import ZERO
+
+
+class SpaceError(ValueError):
+    """A space cannot be made as asked. The message gives cause and remedy; the reader adds the place."""
+
+
+class Space(ABC):
+    """A manifold with a chart about every point.
+
+    A point x is a flat vector: the space's variables, one after the other and by rows. A tangent vector
+    holds `dimension` tangent coordinates, which on a group are right-trivialised: dx/dt = v x. T(y) is
+    the derivative of the chart in those coordinates.
+    """
+
+    name: str
+    #: The stored shape of each variable, and how many tangent coordinates belong to each.
+    shapes: tuple[tuple[int, ...], ...]
+    dimensions: tuple[int, ...]
+    is_group = False
+    #: Whether `canonical` is defined.
+    has_canonical = False
+
+    @property
+    def size(self) -> int:
+        return sum(math.prod(shape) for shape in self.shapes)
+
+    @property
+    def dimension(self) -> int:
+        return sum(self.dimensions)
+
+    @abstractmethod
+    def chart(self, c: Array, y: Array) -> Array:
+        """phi(y), the point with the coordinates y about c."""
+
+    @abstractmethod
+    def push(self, c: Array, y: Array, v: Array) -> Array:
+        """T(y) v."""
+
+    @abstractmethod
+    def unpush(self, c: Array, y: Array, w: Array) -> Array:
+        """T(y)^-1 w."""
+
+    @abstractmethod
+    def centre(self, x: Array, eta: Array) -> Array:
+        """The c whose chart takes -eta/2 to x."""
+
+    def arrive(self, x: Array, c: Array, eta: Array) -> Array:
+        """The other end of the step from x about its centre c."""
+        return self.chart(c, matrix.times(0.5, eta))
+
+    @abstractmethod
+    def velocity(self, x: Array, v: Array) -> Array:
+        """The rate of the stored numbers for the tangent vector v at x."""
+
+    @abstractmethod
+    def trivialise(self, x: Array, rate: Array) -> Array:
+        """The tangent vector with that rate: the inverse of `velocity`."""
+
+    @abstractmethod
+    def scale(self, x: Array) -> Array:
+        """For each tangent coordinate, the step that changes x by about its own size."""
+
+    def normals(self, x: Array) -> list[Array]:
+        """Where tangent coordinates are redundant, vectors that span what is not tangent at x."""
+        return []
+
+    def restore(self, x: Array) -> Array:
+        """One Newton step from x toward the space."""
+        return x
+
+    def defect(self, x: Array) -> Node:
+        """The relative distance of x from the space; infinite in a wrong component, such as det < 0."""
+        return ZERO
+
+    def canonical(self, x: Array, g: Array) -> Array:
+        """The natural bivector at x applied to the covector g."""
+        raise SpaceError(f"{self.name} has no canonical bivector; write the skew matrix, or a vector_field")
+
+    def tangent_part(self, x: Array, v: Array) -> Array:
+        """v without its components along `normals`."""
+        normals = self.normals(x)
+        if not normals:
+            return v
+        n = matrix.array(normals)
+        return matrix.array(v - matrix.product(n.T, matrix.solve(matrix.product(n, n.T), matrix.product(n, v))))

@@ -1,0 +1,1 @@
+"""Kernels written by `lie-dg generate`."""

@@ -1,0 +1,1 @@
+"""Compile, cache, load and drive kernels. Private: use the names in `lie_dg`."""
