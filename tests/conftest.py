@@ -1,0 +1,26 @@
+"""Settings of the whole suite: one kernel cache, and property tests that repeat."""
+
+import os
+import shutil
+import tempfile
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "quick",
+    max_examples=50,
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("quick")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_configure(config):
+    # xdist starts its workers after this and they inherit the variable, so they share their builds.
+    if not os.environ.get("LIE_DG_CACHE"):
+        folder = os.environ["LIE_DG_CACHE"] = tempfile.mkdtemp(prefix="lie-dg-tests-")
+        config.add_cleanup(lambda: shutil.rmtree(folder, ignore_errors=True))
