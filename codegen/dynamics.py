@@ -1,0 +1,121 @@
+"""The continuous equations of a model in tangent coordinates: differentials, metric and vector field.
+
+A `Tangent` holds a vector or a covector of the whole state: for each factor, the coordinates of one site.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterable, Sequence
+from functools import cached_property, partial
+
+import numpy as np
+
+from .graph import arrays, calculus, index, matrix, real
+from .graph.matrix import Array
+from .graph.node import Node
+from .graph.reverse import Gradient
+from .model import Block, Model
+
+Tangent = list[Array]
+
+
+def mix(terms: Iterable[tuple[Node | float, Tangent]]) -> Tangent:
+    """The sum of weight times vector."""
+    scaled = [[matrix.times(weight, part) for part in vector] for weight, vector in terms]
+    return [matrix.each(lambda *values: real.total(values), *parts) for parts in zip(*scaled, strict=True)]
+
+
+class Dynamics:
+    """Formulas at the point that the sources of the role "state" hold."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.factors = model.factors
+        self.points = [factor.point() for factor in self.factors]
+        ends = list(itertools.accumulate(factor.space.dimension for factor in self.factors))
+        self.slices = [slice(start, stop) for start, stop in itertools.pairwise([0, *ends])]
+        #: H, then every component of the further integrals.
+        self.integrals: list[Node] = [model.hamiltonian]
+        self.integrals += [value for quantity in model.integrals for value in quantity.value.flat]
+        self._gradients: dict[Node, Gradient] = {}
+
+    def gradient(self, value: Node) -> Gradient:
+        """The reverse sweep of `value` to the stored numbers."""
+        if value not in self._gradients:
+            sources = [arrays.source("state", name) for factor in self.factors for name in factor.names]
+            self._gradients[value] = Gradient([(value, real.ONE)], sources)
+        return self._gradients[value]
+
+    def covector(self, value: Node) -> Tangent:
+        """The trivialised differential of `value`, up to components along the normals."""
+        gradient, result = self.gradient(value), []
+        for factor, x in zip(self.factors, self.points, strict=True):
+            ambient = []
+            for name, shape in zip(factor.names, factor.space.shapes, strict=True):
+                width = math.prod(shape)
+                size = index.combine("imul", factor.count or 1, width)
+                values = gradient.by_array(arrays.source("state", name), size)
+                ambient += [arrays.load(values, index.position(factor.site, width, k)) for k in range(width)]
+            velocity = partial(factor.space.velocity, x)
+            result.append(calculus.transposed(velocity, factor.space.dimension, matrix.array(ambient)))
+        return result
+
+    def differential(self, value: Node) -> Tangent:
+        """The right-trivialised differential of `value`."""
+        return self.tangent_part(self.covector(value))
+
+    def tangent_part(self, v: Tangent) -> Tangent:
+        return [f.space.tangent_part(x, part) for f, x, part in zip(self.factors, self.points, v, strict=True)]
+
+    def inner(self, a: Tangent, b: Tangent) -> Node:
+        """The sum of products over all coordinates and sites."""
+        parts = zip(self.factors, a, b, strict=True)
+        return real.total(arrays.sum_over(factor.loops, matrix.dot(u, v)) for factor, u, v in parts)
+
+    def apply(self, blocks: Sequence[Block], v: Tangent, *, identity: bool = False) -> Tangent:
+        """A block matrix times v. Coordinates in no block give zero, or stay if `identity` is set."""
+        flat = np.concatenate(v)
+        result = flat.copy() if identity else matrix.zeros(len(flat))
+        for block in blocks:
+            if block.entries is None:
+                k = [span.start for span in self.slices].index(block.start)
+                result[self.slices[k]] = self.factors[k].space.canonical(self.points[k], v[k])
+            else:
+                span = slice(block.start, block.start + len(block.entries))
+                result[span] = matrix.product(block.entries, flat[span])
+        return [result[span] for span in self.slices]
+
+    def lower(self, v: Tangent) -> Tangent:
+        """W v, with the metric W."""
+        return self.apply(self.model.metric, v, identity=True)
+
+    def sharpen(self, g: Tangent) -> Tangent:
+        """The tangent vector whose W-product with every tangent vector v is g.v."""
+        blocks = [Block(b.start, matrix.inverse(b.entries)) for b in self.model.metric if b.entries is not None]
+        result = self.apply(blocks, g, identity=True)
+        for k, (factor, x) in enumerate(zip(self.factors, self.points, strict=True)):
+            if blocks and (normals := factor.space.normals(x)):
+                n = matrix.array(normals)
+                raised = [self.apply(blocks, [*g[:k], row, *g[k + 1 :]], identity=True)[k] for row in n]
+                columns = matrix.array(raised).T
+                weights = matrix.solve(matrix.product(n, columns), matrix.product(n, result[k]))
+                result[k] = result[k] - matrix.product(columns, weights)
+        return result
+
+    def flow(self, g: Tangent, bivector: Sequence[Block]) -> Tangent:
+        """(S - D) g. Matrices that the user wrote act within the tangent spaces."""
+        natural = [block for block in bivector if block.entries is None]
+        written = [block for block in bivector if block.entries is not None]
+        inside = self.tangent_part(g)
+        rest = mix([(1, self.apply(written, inside)), (-1, self.apply(self.model.dissipation, inside))])
+        return mix([(1, self.apply(natural, g)), (1, self.tangent_part(rest))])
+
+    @cached_property
+    def field(self) -> Tangent:
+        """The trivialised vector field."""
+        if self.model.vector_field is None:
+            return self.flow(self.covector(self.model.hamiltonian), self.model.bivector or ())
+        rates = zip(self.factors, self.points, self.model.vector_field, strict=True)
+        return [factor.space.trivialise(x, rate) for factor, x, rate in rates]

@@ -1,0 +1,62 @@
+"""Vector spaces and their cotangent bundles."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..graph import matrix, real
+from ..graph.matrix import Array
+from .base import Space
+
+
+class Flat(Space):
+    """R, R(n) or R(m, n), as a group under addition."""
+
+    is_group = True
+
+    def __init__(self, shape: tuple[int, ...]) -> None:
+        self.name = f"R({', '.join(map(str, shape))})" if shape else "R"
+        self.shapes = (shape,)
+        self.dimensions = (math.prod(shape),)
+
+    def chart(self, c: Array, y: Array) -> Array:
+        return matrix.array(c + y)
+
+    def push(self, c: Array, y: Array, v: Array) -> Array:
+        return v
+
+    def unpush(self, c: Array, y: Array, w: Array) -> Array:
+        return w
+
+    def centre(self, x: Array, eta: Array) -> Array:
+        return self.chart(x, matrix.times(0.5, eta))
+
+    def arrive(self, x: Array, c: Array, eta: Array) -> Array:
+        # One rounding, where the way through c has two.
+        return self.chart(x, eta)
+
+    def velocity(self, x: Array, v: Array) -> Array:
+        return v
+
+    def trivialise(self, x: Array, rate: Array) -> Array:
+        return rate
+
+    def scale(self, x: Array) -> Array:
+        return matrix.each(real.absolute, x)
+
+
+class FlatCotangent(Flat):
+    """Positions and momenta in a vector space."""
+
+    has_canonical = True
+
+    def __init__(self, base: Flat) -> None:
+        self.name = f"cotangent({base.name})"
+        self.shapes = base.shapes * 2
+        self.dimensions = base.dimensions * 2
+
+    def canonical(self, x: Array, g: Array) -> Array:
+        by_position, by_momentum = np.split(g, 2)
+        return np.concatenate([by_momentum, -by_position])

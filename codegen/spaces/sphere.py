@@ -1,0 +1,58 @@
+"""The unit sphere, with the retraction (c + y) / |c + y|."""
+
+from __future__ import annotations
+
+from ..graph import matrix, real
+from ..graph.matrix import Array
+from ..graph.node import Node
+from .base import Space
+
+
+class Sphere(Space):
+    """Sphere(n) in R^(n+1). Tangent vectors are ambient."""
+
+    def __init__(self, n: int) -> None:
+        self.name = "S2" if n == 2 else f"Sphere({n})"
+        self.shapes = ((n + 1,),)
+        self.dimensions = (n + 1,)
+        self.has_canonical = n == 2
+
+    def chart(self, c: Array, y: Array) -> Array:
+        ray = c + y
+        return matrix.times(real.power(matrix.dot(ray, ray), -0.5), ray)
+
+    def push(self, c: Array, y: Array, v: Array) -> Array:
+        ray, point = c + y, self.chart(c, y)
+        across = v - matrix.times(matrix.dot(point, v), point)
+        return matrix.times(real.power(matrix.dot(ray, ray), -0.5), across)
+
+    def unpush(self, c: Array, y: Array, w: Array) -> Array:
+        # Slide w along the ray into the plane at c. With y in that plane, c.ray is 1.
+        ray = c + y
+        square = matrix.dot(ray, ray)
+        return matrix.times(square * real.power(square, -0.5), w - matrix.times(matrix.dot(c, w), ray))
+
+    def centre(self, x: Array, eta: Array) -> Array:
+        stretch = real.sqrt(1 + matrix.dot(eta, eta) / 4)
+        return matrix.array(matrix.times(stretch, x) + matrix.times(0.5, eta))
+
+    def velocity(self, x: Array, v: Array) -> Array:
+        return v
+
+    def trivialise(self, x: Array, rate: Array) -> Array:
+        return rate
+
+    def scale(self, x: Array) -> Array:
+        return matrix.array([1] * len(x))
+
+    def normals(self, x: Array) -> list[Array]:
+        return [x]
+
+    def restore(self, x: Array) -> Array:
+        return matrix.array(x + matrix.times((1 - matrix.dot(x, x)) / 2, x))
+
+    def defect(self, x: Array) -> Node:
+        return real.absolute(real.sqrt(matrix.dot(x, x)) - 1)
+
+    def canonical(self, x: Array, g: Array) -> Array:
+        return matrix.cross(x, g) if self.has_canonical else super().canonical(x, g)
