@@ -1,1 +1,60 @@
-"""Integrators that keep energy exactly on Lie groups and manifolds."""
+"""Integrators that keep energy exactly on Lie groups and manifolds.
+
+>>> import lie_dg
+>>> run = lie_dg.build("rigid_body", "gonzalez4").solve(step=1 / 16, until=50)
+>>> run["q"].shape
+(801, 4)
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ._build import build
+    from ._derive import derive
+    from .codegen.problem import Problem, load, variable
+    from .runtime.errors import BuildError, Error, Notice, ProblemError, StepError
+    from .runtime.integrator import Integrator
+    from .runtime.solution import Solution
+
+    __version__: str
+
+__all__ = [
+    "BuildError",
+    "Error",
+    "Integrator",
+    "Notice",
+    "Problem",
+    "ProblemError",
+    "Solution",
+    "StepError",
+    "build",
+    "derive",
+    "load",
+    "variable",
+]
+
+# Names load on first use, so that a program pays only for the parts that it needs.
+_HOMES = {
+    "build": "._build",
+    "derive": "._derive",
+    **dict.fromkeys(["Problem", "load", "variable"], ".codegen.problem"),
+    **dict.fromkeys(["BuildError", "Error", "Notice", "ProblemError", "StepError"], ".runtime.errors"),
+    "Integrator": ".runtime.integrator",
+    "Solution": ".runtime.solution",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name == "__version__":
+        value = import_module("importlib.metadata").version("lie-dg")
+    elif name in _HOMES:
+        value = getattr(import_module(_HOMES[name], __name__), name)
+    else:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    globals()[name] = value
+    return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

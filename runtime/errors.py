@@ -29,3 +29,7 @@ class StepError(Error):
 
     def __reduce__(self) -> tuple[type[StepError], tuple[str, Solution]]:
         return type(self), (str(self), self.solution)
+
+
+class Notice(UserWarning):
+    """Something was adjusted or deserves a look, and the run goes on."""

@@ -1,0 +1,169 @@
+"""A batch of an ensemble's members: the piece of work that a thread or a distant worker takes."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import options, outputs, report, stores
+from .attention import SLICE
+from .kernel import HEAD, Field, Floats, Machine, Plan, Status
+from .modules import Kernels
+from .single import expected_rows
+from .trajectory import Trajectory
+
+Counts = NDArray[np.int64]
+
+
+class Outcome(NamedTuple):
+    """What became of a batch. `tables` has the rows, then each event's: padded with NaN, and counted."""
+
+    tables: list[tuple[Floats, Counts]]
+    stats: dict[str, Any]
+    reasons: dict[int, str]
+
+
+class Batch:
+    """Members with their states and parameters. Those named in `varying` lead with the member."""
+
+    def __init__(
+        self,
+        kernels: Kernels,
+        plan: Plan,
+        states: Floats,
+        parameters: Mapping[str, Floats],
+        varying: frozenset[str],
+        in_lanes: bool,
+    ) -> None:
+        self._kernels, self._plan, self._states = kernels, plan, states
+        self._parameters, self._varying, self._in_lanes = parameters, varying, in_lanes
+        #: How many members are done, and whether to give up: both for a caller in the same process.
+        self.done = 0.0
+        self.stop = False
+
+    def run(self, into: Floats | None = None) -> Outcome:
+        """Integrate every member. Lanes write their rows straight `into` an array of NaN, if one is given."""
+        kernel = self._kernels.lanes if self._in_lanes else self._kernels.single
+        began, count = time.perf_counter(), len(self._states)
+        machine = Machine(kernel, self._values(0, kernel.members))
+        heads = np.zeros((count, HEAD))
+        heads[:, Field.TIME] = self._plan.start
+        tables = (
+            self._lanes(machine, kernel.members, heads, into)
+            if self._in_lanes
+            else self._each(machine, heads)
+        )
+        distance = np.fmax.reduce(tables[0][0][:, :, 2], axis=1, initial=0.0)
+        stats = report.statistics(heads, distance, np.full(count, (time.perf_counter() - began) / count))
+        unfinished = np.flatnonzero(heads[:, Field.STATUS] != Status.FINISHED).tolist()
+        return Outcome(tables, stats, {k: report.failure(heads[k], self._plan) for k in unfinished})
+
+    def _values(self, first: int, width: int) -> dict[str, Floats]:
+        """The parameters of `width` lanes. Lanes past the last member repeat it."""
+        members = np.minimum(np.arange(first, first + width), len(self._states) - 1)
+        return {
+            name: value[members] if name in self._varying else np.repeat(value[None], width, axis=0)
+            for name, value in self._parameters.items()
+        }
+
+    def _lanes(
+        self, machine: Machine, width: int, heads: Floats, into: Floats | None
+    ) -> list[tuple[Floats, Counts]]:
+        count, plan, room = len(heads), self._plan, options.most_rows(self._plan) or 0
+        rows = stores.padding(count, room, machine.row_size) if into is None else into
+        counts = np.zeros(count, dtype=np.int64)
+        padded = np.concatenate([self._states, np.repeat(self._states[-1:], -count % width, axis=0)])
+        for first in range(0, count, width):
+            if self.stop:
+                break
+            if first and self._varying:
+                machine.set_parameters(self._values(first, width))
+            group = slice(first, first + width)
+            records = machine.begin(padded[group], plan)
+            self._advance(machine, records, rows[group], first)
+            records = records[: count - first]
+            counts[group] = records[:, Field.ROWS]
+            if (records[:, Field.STATUS] != Status.FINISHED).any():
+                self._complete(machine, width, records, rows[group], counts[group], first)
+            heads[group] = records[:, :HEAD]
+            self.done = min(count, first + width)
+        return [(rows, counts)]
+
+    def _advance(self, machine: Machine, records: Floats, rows: Floats, first: int) -> None:
+        """Run one group to its end. Its running lanes keep step, so they have equally many rows."""
+        members, written = len(rows), 0
+        events = np.empty((max(1, machine.event_room), 1 + machine.row_size))
+        spare = None
+        if members < len(records):
+            length = min(rows.shape[1], stores.block_rows(machine.row_size))
+            spare = np.empty((len(records), length, machine.row_size))
+        while True:
+            machine.advance(records, self._plan, rows[:, written:] if spare is None else spare, events, SLICE)
+            if spare is not None:
+                for lane, total in enumerate(records[:members, Field.ROWS].astype(int)):
+                    rows[lane, written:total] = spare[lane, : max(0, total - written)]
+            if self.stop or records[:, Field.STATUS].all():
+                return
+            written = int(records[:, Field.ROWS].max())
+            self.done = first + members * records[:, Field.STEPS].max() / (self._plan.steps + 1)
+
+    def _complete(
+        self, machine: Machine, width: int, records: Floats, rows: Floats, counts: Counts, first: int
+    ) -> None:
+        """Carry on alone each member that the lanes handed over, and give a failed one its last state."""
+        last = machine.last_rows(records[np.minimum(np.arange(width), len(records) - 1)])
+        for lane, record in enumerate(records):
+            more = last[lane : lane + 1]
+            if record[Field.STATUS] == Status.FINISHED:
+                continue
+            if record[Field.STATUS] == Status.HANDED_OVER:
+                record[Field.STATUS] = Status.RUNNING
+                alone = Machine(self._kernels.single, self._values(first + lane, 1))
+                output = outputs.in_memory(alone.row_size, 0, rows.shape[1] - counts[lane])
+                self._follow(Trajectory(alone, self._plan, record, output), first + lane)
+                more = output.rows.array()
+            elif not np.isfinite(more[0, :3]).all():
+                continue
+            if counts[lane] and len(more) and more[0, 0] == rows[lane, counts[lane] - 1, 0]:
+                more = more[1:]
+            rows[lane, counts[lane] : counts[lane] + len(more)] = more
+            counts[lane] += len(more)
+
+    def _each(self, machine: Machine, heads: Floats) -> list[tuple[Floats, Counts]]:
+        kernel, plan = self._kernels.single, self._plan
+        reopen = any(p["whole"] and p["name"] in self._varying for p in kernel.description["parameters"])
+        events, room = len(kernel.description["events"]), expected_rows(kernel, plan)
+        pieces: list[list[Floats]] = [[] for _ in range(1 + events)]
+        for member, state in enumerate(self._states):
+            if self.stop:
+                break
+            if member and reopen:
+                machine = Machine(kernel, self._values(member, 1))
+            elif member and self._varying:
+                machine.set_parameters(self._values(member, 1))
+            output = outputs.in_memory(machine.row_size, events, room)
+            record = machine.begin(state[None], plan)[0]
+            self._follow(Trajectory(machine, plan, record, output), member)
+            heads[member] = record[:HEAD]
+            for kept, store in zip(pieces, (output.rows, *output.events), strict=True):
+                kept.append(store.array().copy())
+        return [_padded(kept, len(heads), machine.row_size) for kept in pieces]
+
+    def _follow(self, trajectory: Trajectory, member: int) -> None:
+        while trajectory.running and not self.stop:
+            trajectory.advance()
+            self.done = max(self.done, member + trajectory.fraction)
+        trajectory.close()
+
+
+def _padded(pieces: list[Floats], members: int, row_size: int) -> tuple[Floats, Counts]:
+    counts = np.zeros(members, dtype=np.int64)
+    counts[: len(pieces)] = [len(piece) for piece in pieces]
+    table = stores.padding(members, int(counts.max()), row_size)
+    for rows, piece in zip(table, pieces, strict=False):
+        rows[: len(piece)] = piece
+    return table, counts

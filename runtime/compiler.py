@@ -1,0 +1,131 @@
+"""Turn Cython source into an extension module, by calling Cython and the C compiler directly."""
+
+from __future__ import annotations
+
+import os
+import shlex
+import shutil
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from . import cpu
+from .errors import BuildError
+
+#: Never fast-math: the kernels rely on the order of sums, and on NaN.
+FLAGS = (
+    "-O2",
+    "-g0",
+    "-fPIC",
+    "-fwrapv",
+    "-fno-math-errno",
+    "-fno-trapping-math",
+    "-ffp-contract=fast",
+    "-fno-strict-aliasing",
+)
+_INSTALL = "`apt install gcc`, `dnf install gcc` or `xcode-select --install`"
+
+
+def command() -> list[str]:
+    """The words that start the C compiler: `CC`, or the first of the usual ones."""
+    chosen = os.environ.get("CC", "").strip()
+    if not chosen:
+        for name in ("cc", "gcc", "clang"):
+            if path := shutil.which(name):
+                return [os.path.abspath(path)]
+        raise BuildError(f"no C compiler was found; install GCC or Clang ({_INSTALL}), or set CC to one")
+    try:
+        words = [chosen] if os.path.isfile(chosen) else shlex.split(chosen)
+    except ValueError as error:
+        raise BuildError(f"CC={chosen}: {error}; set CC to a C compiler, such as gcc") from None
+    path = shutil.which(words[0])
+    if path is None:
+        raise BuildError(
+            f"the C compiler {words[0]!r} that CC names was not found; "
+            f"correct or unset CC, or install GCC or Clang ({_INSTALL})"
+        )
+    return [os.path.abspath(path), *words[1:]]
+
+
+def identity() -> str:
+    """Text that changes with the compiler, its flags or the CPU. The compiler is not started for it."""
+    words = command()
+    # Every word counts, for the compiler may stand behind a wrapper: `ccache gcc`.
+    programs = [os.stat(path) for word in words if (path := shutil.which(word))]
+    stamps = [(program.st_size, program.st_mtime_ns) for program in programs]
+    return repr((words, stamps, FLAGS, cpu.identity()))
+
+
+def compile_module(source: str, name: str, defines: Sequence[str] = ()) -> bytes:
+    """The extension module `name`, compiled for this CPU in a private folder."""
+    import tempfile
+
+    cc, includes = command(), _includes()
+    inner = f"ldg_init_{name}"
+    link = ["-bundle", "-undefined", "dynamic_lookup"] if sys.platform == "darwin" else ["-shared"]
+    try:
+        with tempfile.TemporaryDirectory(prefix="lie-dg-build-") as folder:
+            native, macros = _target(cc, folder)
+            Path(folder, f"{name}.pyx").write_text(source, encoding="utf-8")
+            Path(folder, "guard.c").write_text(cpu.guard(name, inner, macros), encoding="utf-8")
+            _run("Cython", [sys.executable, "-m", "cython", "-3", f"{name}.pyx", "-o", "kernel.c"], folder)
+            _run("the C compiler", [*cc, "-O1", "-fPIC", "-c", "guard.c"], folder)
+            options = [*FLAGS, *native, *includes, "-DNDEBUG", f"-DPyInit_{name}={inner}"]
+            options += [f"-D{define}" for define in defines]
+            inputs = ["kernel.c", "guard.o", "-lm"]
+            _run("the C compiler", [*cc, *options, *link, *inputs, "-o", "kernel.so"], folder)
+            return Path(folder, "kernel.so").read_bytes()
+    except OSError as error:
+        raise BuildError(
+            f"the kernel could not be built: {error}; check CC, and that TMPDIR is writable and has room"
+        ) from error
+
+
+def _includes() -> list[str]:
+    import sysconfig
+
+    folders = list(dict.fromkeys(sysconfig.get_path(name) for name in ("include", "platinclude")))
+    if not any(Path(folder, "Python.h").is_file() for folder in folders):
+        version = "{}.{}".format(*sys.version_info)
+        raise BuildError(
+            f"Python's C headers were not found (no Python.h in {folders[0]}); "
+            f"install them with `apt install python{version}-dev` or `dnf install python{version}-devel`"
+        )
+    return [f"-I{folder}" for folder in folders]
+
+
+def _target(cc: list[str], folder: str) -> tuple[list[str], set[str]]:
+    """The flag for this CPU, if the compiler takes one and `CC` names no CPU, and the macros that result."""
+    Path(folder, "empty.c").touch()
+    probe = ["-dM", "-E", "empty.c"]
+    named = any(word.startswith(("-march=", "-mcpu=")) for word in cc)
+    # On x86 `-mcpu` only tunes; on ARM it is the one that every compiler takes.
+    flags = ["-march=native"] if os.uname().machine in ("x86_64", "amd64") else ["-mcpu=native"]
+    try:
+        native = [] if named else flags
+        listing = _run("the C compiler", [*cc, *native, *probe], folder)
+    except BuildError:
+        native, listing = [], _run("the C compiler", [*cc, *probe], folder)
+    macros = dict(line.partition(" ")[2].partition(" ")[::2] for line in listing.splitlines())
+    if "__FAST_MATH__" in macros or macros.get("__FINITE_MATH_ONLY__") == "1":
+        raise BuildError("CC turns on fast-math, which would spoil conservation; take that flag out of CC")
+    return native, set(macros)
+
+
+def _run(tool: str, words: list[str], folder: str) -> str:
+    import subprocess
+
+    result = subprocess.run(
+        words, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace"
+    )
+    if result.returncode == 0:
+        return result.stdout
+    if result.returncode < 0 or "Killed" in result.stderr:
+        raise BuildError(f"{tool} was killed, perhaps for lack of memory; free some and try again")
+    lines = result.stderr.strip().splitlines()
+    first = next((k for k, line in enumerate(lines) if "error" in line.lower()), 0)
+    remedy = "install Cython 3.1 or later" if tool == "Cython" else "set CC to a working GCC or Clang"
+    raise BuildError(
+        f"{tool} failed with status {result.returncode}; {remedy}, or report this with the problem file:\n"
+        + "\n".join(line[:200] for line in [shlex.join(words), *lines[first : first + 20]])
+    )

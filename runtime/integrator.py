@@ -1,0 +1,202 @@
+"""The integrator: a compiled kernel together with its problem's values."""
+
+from __future__ import annotations
+
+import dataclasses
+import unicodedata
+import warnings
+from collections.abc import Mapping
+from types import ModuleType
+from typing import TYPE_CHECKING, Any, TextIO
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import options, single
+from .attention import Progress
+from .checks import Checks
+from .errors import Notice, ProblemError
+from .files import PathLike
+from .kernel import Floats
+from .layout import Origin
+from .modules import Kernels
+from .setup import Setup, Start
+from .solution import Ensemble, Solution
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+Values = Mapping[str, ArrayLike]
+
+
+@dataclasses.dataclass(frozen=True)
+class _Admitted:
+    """A start that has passed the problem's checks."""
+
+    start: Start
+    states: Floats
+    notices: list[str]
+    refusals: Mapping[int, str]
+    defaults: Mapping[str, Any]
+
+
+class Integrator:
+    """One problem and one method, compiled. Make it with `lie_dg.build`, or from a generated module.
+
+    It holds no state of a run, so it may be pickled, and used from several threads at once.
+    """
+
+    def __init__(self, kernel: ModuleType | Kernels, setup: Setup | None = None) -> None:
+        self._kernels = kernel if isinstance(kernel, Kernels) else Kernels.of(kernel)
+        self._description = self._kernels.single.description
+        attached = self._description["attached"]
+        if setup is None and "setup" not in attached:
+            raise ProblemError("this module holds no start; import one that `lie-dg generate` wrote")
+        self._setup = Setup.from_json(attached["setup"]) if setup is None else setup
+        self._checks = Checks(attached["checks"])
+        self._usual: _Admitted | None = None
+
+    @property
+    def problem(self) -> str:
+        """The name of the problem."""
+        return self._setup.name
+
+    @property
+    def method(self) -> str:
+        """The name of the method."""
+        return str(self._description["method"]["name"])
+
+    def __repr__(self) -> str:
+        method, columns = self._description["method"], self._description["columns"]
+        state = ", ".join(f"{c['name']} in {c['space']}" for c in columns if c["role"] == "variable")
+        return f"<Integrator of {self.problem} by {self.method} (order {method['order']}): {state}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Integrator, (self._kernels, self._setup)
+
+    def solve(
+        self,
+        *,
+        step: float | None = None,
+        until: float | None = None,
+        steps: int | None = None,
+        start: float | None = None,
+        every: int | None = None,
+        at: ArrayLike | None = None,
+        tolerance: float | None = None,
+        max_step: float | None = None,
+        solver: str | None = None,
+        parameters: Values | None = None,
+        initial: Values | None = None,
+        progress: Progress = None,
+        output: PathLike | TextIO | None = None,
+        resume: PathLike | Solution | None = None,
+    ) -> Solution:
+        """Integrate from `start` (0) to `until`, or for `steps` steps. The problem's `run` gives defaults.
+
+        Args:
+            step: The length of a step. With `tolerance`, only a first guess.
+            every: Keep the first state, each k-th and the last.
+            at: Keep exactly these times instead.
+            tolerance: Choose the steps to meet it, none longer than `max_step`.
+            solver: "auto" (the default), "newton" or "fixed_point".
+            parameters: Values that replace the problem's, by name; `initial` does the same for the start.
+            progress: Whether to show a bar, or a function of the fraction done. By default long runs in a
+                terminal show one.
+            output: A `.npz` or `.csv` path, or a text stream, that takes the rows as they come.
+            resume: A saved run to continue, or its path.
+
+        Raises:
+            StepError: A step failed. Its `solution` is the run so far, as is that of a KeyboardInterrupt.
+        """
+        given = dict(step=step, until=until, steps=steps, start=start, every=every, at=at)
+        given |= dict(tolerance=tolerance, max_step=max_step, solver=solver)
+        request, _ = self._request(given, parameters, initial, progress, output, resume, many=False)
+        return single.solve(self._kernels.single, request)
+
+    def solve_many(
+        self,
+        *,
+        step: float | None = None,
+        until: float | None = None,
+        steps: int | None = None,
+        start: float | None = None,
+        every: int | None = None,
+        at: ArrayLike | None = None,
+        tolerance: float | None = None,
+        max_step: float | None = None,
+        solver: str | None = None,
+        parameters: Values | None = None,
+        initial: Values | None = None,
+        progress: Progress = None,
+        output: PathLike | TextIO | None = None,
+        resume: PathLike | Solution | None = None,
+        threads: int | None = None,
+        executor: Executor | Any = None,
+    ) -> Ensemble:
+        """Like `solve`, for many members. A value with one more leading axis varies by member.
+
+        A member that fails is marked in the result's `ok` and `reasons`, and spoils no other.
+
+        Args:
+            threads: How many threads to use. The default is one for each CPU.
+            executor: A `dask.distributed.Client` or a `concurrent.futures` executor, in place of threads.
+        """
+        from . import ensemble
+
+        given = dict(step=step, until=until, steps=steps, start=start, every=every, at=at)
+        given |= dict(tolerance=tolerance, max_step=max_step, solver=solver)
+        request, admitted = self._request(given, parameters, initial, progress, output, resume, many=True)
+        varying = frozenset(admitted.start.varying)
+        return ensemble.solve(self._kernels, request, varying, admitted.refusals, threads, executor)
+
+    def _request(
+        self,
+        given: Mapping[str, Any],
+        parameters: Values | None,
+        initial: Values | None,
+        progress: Progress,
+        output: Any,
+        resume: Any,
+        many: bool,
+    ) -> tuple[single.Request, _Admitted]:
+        parameters, initial = _by_name("parameters", parameters), _by_name("initial", initial)
+        structure, saved = self._description["attached"]["structure"], None
+        if resume is not None:
+            from .resume import Saved
+
+            saved = Saved(resume, structure, self.method, many)
+            parameters, initial = saved.values("parameters", parameters), saved.values("initial", initial)
+        if many or parameters or initial:
+            admitted = self._admit(parameters, initial, many)
+        else:
+            # Checking the problem's own values again would take longer than a short run.
+            admitted = self._usual = self._usual or self._admit({}, {}, many)
+        settled = options.settle(given, admitted.defaults) if saved is None else saved.options(given)
+        plan, start = options.plan_of(settled), admitted.start
+        origin = Origin(structure, settled, start.parameters, start.initial, (*parameters, *initial))
+        if saved is not None:
+            saved.check(origin, plan)
+            origin = saved.continued(origin)
+            plan = dataclasses.replace(plan, passed=origin.passed)
+        for notice in admitted.notices:
+            warnings.warn(notice, Notice, stacklevel=3)
+        return single.Request(self.problem, origin, plan, admitted.states, progress, output, saved), admitted
+
+    def _admit(self, parameters: Values, initial: Values, many: bool) -> _Admitted:
+        start = self._setup.resolve(parameters, initial, many=many)
+        refusals: Mapping[int, str] = {}
+        if many:
+            states, notices, refusals = self._checks.admit_many(start, self._setup)
+        else:
+            states, notices = self._checks.admit(start, self._setup)
+        defaults = self._setup.run_defaults(start.parameters)
+        return _Admitted(start, np.atleast_2d(states), list(notices), refusals, defaults)
+
+
+def _by_name(role: str, values: Values | None) -> dict[str, Any]:
+    if values is None:
+        return {}
+    if not isinstance(values, Mapping) or not all(isinstance(name, str) for name in values):
+        raise ProblemError(f"{role}: expected a dict from names to values, not {values!r:.60}")
+    return {unicodedata.normalize("NFKC", name): value for name, value in values.items()}
