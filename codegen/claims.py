@@ -1,0 +1,283 @@
+"""What a problem claims, as formulas that `runtime.checks` evaluates.
+
+An identity is tested against the rounding error of its own terms, so no verdict depends on units. Beside
+the state, the formulas read the roles "size" (of each stored number) and "noise" (by factor, in [-1, 1]).
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from .dynamics import Dynamics, Tangent
+from .graph import arrays, calculus, index, matrix, real
+from .graph.forward import rounding, tangents
+from .graph.matrix import Array
+from .graph.node import Node, walk
+from .graph.rewrite import substitute_in
+from .model import Block, Factor, Model
+from .program import serialise
+from .reading.scope import stored
+from .reading.structure import formulas_of
+from .spaces.constrained import DeclaredManifold
+from .spaces.flat import Flat
+
+#: Two sides that should be equal, and a message with {a} and {b} for their values.
+_Equation = tuple[Node, Node, str]
+
+
+def checks_of(model: Model) -> dict[str, Any]:
+    """The JSON data of a `Checks`."""
+    claims = _Claims(model)
+    factors = [claims.geometry(k, factor) for k, factor in enumerate(model.factors)]
+    claims.retractions()
+    claims.bivectors()
+    claims.definite_blocks()
+    claims.conservation()
+    roots = claims.roots
+    roots["energy"] = [model.hamiltonian]
+    masses = claims.masses()
+    everything = walk(itertools.chain(*formulas_of(model).values(), *roots.values()))
+    indices = {f"index {k}": [node] for k, node in enumerate(n for n in everything if n.op == "checked")}
+    return {
+        "factors": factors,
+        "claims": claims.found,
+        "indices": list(indices),
+        "masses": masses,
+        "program": serialise(roots | indices),
+    }
+
+
+class _Claims:
+    def __init__(self, model: Model) -> None:
+        self.model, self.dynamics = model, Dynamics(model)
+        self.roots: dict[str, list[Node]] = {}
+        self.found: list[dict[str, Any]] = []
+        self.noise: Tangent = [
+            stored(arrays.source("noise", str(k)), (factor.space.dimension,), factor.site)
+            for k, factor in enumerate(model.factors)
+        ]
+
+    def geometry(self, k: int, factor: Factor) -> dict[str, Any]:
+        """How to measure the distance from a space, return to it, and reach other points of it."""
+        space, x = factor.space, self.dynamics.points[k]
+        scale = space.scale(x)
+        if isinstance(space, Flat):
+            parts = np.split(scale, len(space.shapes))
+            scale = matrix.array([size for part in parts for size in [real.largest(part)] * len(part)])
+        scale = matrix.each(lambda size: real.select(real.equal(size, 0), 1, size), scale)
+        step = space.tangent_part(x, scale * self.noise[k])
+        self.roots[f"move {k}"] = list(
+            x + step if isinstance(space, DeclaredManifold) else space.chart(x, step)
+        )
+        self.roots[f"defect {k}"] = [space.defect(x)]
+        self.roots[f"restore {k}"] = list(space.restore(x))
+        return {
+            "names": list(factor.names),
+            "widths": [math.prod(shape) for shape in space.shapes],
+            "dimension": space.dimension,
+            "family": factor.count is not None,
+            "space": space.name,
+            "flat": isinstance(space, Flat),
+        }
+
+    def bounds(self, values: Sequence[Node]) -> list[Node]:
+        """For each value, the size that its rounding error is eps times."""
+        sizes = {}
+        for node in walk(values):
+            if node.op == "load" and node.args[0].op == "source":
+                role, name = node.args[0].data
+                known = arrays.load(arrays.source("size", name), node.args[1])
+                sizes[node] = known if role == "state" else real.absolute(node)
+        return rounding(values, sizes)
+
+    def add(self, key: str, claim: str, kind: str, nodes: Iterable[Node], **details: Any) -> None:
+        root = f"claim {len(self.found)}"
+        self.roots[root] = list(nodes)
+        root_if_any = root if self.roots[root] else None
+        self.found.append({"key": key, "claim": claim, "kind": kind, "root": root_if_any, **details})
+
+    def equal(self, key: str, claim: str, equations: Iterable[_Equation], kind: str = "equal") -> None:
+        """Equations that hold by construction need no test."""
+        open_ones = [(a, b, text) for a, b, text in equations if a - b is not real.ZERO]
+        sides = [side for a, b, _ in open_ones for side in (a, b)]
+        self.add(key, claim, kind, [*sides, *self.bounds(sides)], messages=[text for *_, text in open_ones])
+
+    def name_at(self, start: int) -> str:
+        """The variable whose tangent coordinates begin at `start`."""
+        names = [name for factor in self.model.factors for name in factor.names]
+        widths = [width for factor in self.model.factors for width in factor.space.dimensions]
+        return names[list(itertools.accumulate(widths, initial=0)).index(start)]
+
+    def mirrored(self, key: str, blocks: Sequence[Block], sign: int) -> None:
+        word, equations = "skew" if sign < 0 else "symmetric", []
+        for block in blocks:
+            within = f" in the block of {self.name_at(block.start)}" if len(blocks) > 1 else ""
+            if (entries := block.entries) is not None:
+                for i, j in zip(*np.triu_indices(len(entries)), strict=True):
+                    other = "" if i == j else f" and entry [{j}, {i}] is {{{'-b' if sign < 0 else 'b'}}}"
+                    remedy = "make it zero" if i == j else f"make them {'opposite' if sign < 0 else 'equal'}"
+                    text = (
+                        f"{key} is not {word}{within}: entry [{i}, {j}] is {{a}}{other} {{where}}; {remedy}"
+                    )
+                    equations.append((entries[i, j], sign * entries[j, i], text))
+        self.equal(key, f"{key} is {word}", equations)
+
+    def bivectors(self) -> None:
+        model, dynamics = self.model, self.dynamics
+        if model.bivector is not None:
+            self.mirrored("bivector", model.bivector, -1)
+            self.tangency("bivector", model.bivector)
+        if model.discrete_bivector is not None:
+            self.mirrored("discrete_bivector", model.discrete_bivector, -1)
+            names = [name for factor in model.factors for name in factor.names]
+            same = {
+                arrays.source(end, n): arrays.source("state", n) for end in ("start", "end") for n in names
+            }
+            blocks = [
+                Block(block.start, None if block.entries is None else substitute_in(block.entries, same))
+                for block in model.discrete_bivector
+            ]
+            self.tangency("discrete_bivector", blocks)
+            text = (
+                "discrete_bivector with start = end gives another vector field ({a} for {b} {where}), "
+                "so the methods that use it solve another equation; make the two agree"
+            )
+            ours = np.concatenate(dynamics.flow(dynamics.covector(model.hamiltonian), blocks))
+            pairs = zip(ours, np.concatenate(dynamics.field), strict=True)
+            self.equal(
+                "discrete_bivector", "discrete_bivector is consistent", [(*p, text) for p in pairs], "notice"
+            )
+
+    def tangency(self, key: str, blocks: Sequence[Block]) -> None:
+        dynamics = self.dynamics
+        written = [block for block in blocks if block.entries is not None]
+        moved = dynamics.apply(written, dynamics.tangent_part(self.noise))
+        equations = [
+            (
+                matrix.dot(normal, v),
+                real.ZERO,
+                f"{key} is not tangent: it moves {factor.names[0]} off its space {factor.space.name} "
+                "{where}; make it send the normals to zero, as hat(x) does on a sphere",
+            )
+            for factor, x, v in zip(self.model.factors, dynamics.points, moved, strict=True)
+            for normal in factor.space.normals(x)
+        ]
+        if equations:
+            self.equal(key, f"{key} is tangent", equations)
+
+    def definite_blocks(self) -> None:
+        for key, word in (("metric", "positive definite"), ("dissipation", "positive semi-definite")):
+            blocks: Sequence[Block] = getattr(self.model, key)
+            if blocks:
+                self.mirrored(key, blocks, 1)
+            for block in blocks:
+                assert block.entries is not None
+                entries, name = block.entries, self.name_at(block.start)
+                if np.count_nonzero(entries != real.ZERO) == np.count_nonzero(
+                    entries.diagonal() != real.ZERO
+                ):
+                    order, values = 1, list(dict.fromkeys(entries.diagonal()))
+                else:
+                    entries = entries if key == "metric" else self.on_tangent_space(block.start, entries)
+                    order, values = len(entries), list(entries.flat)
+                slack = self.bounds(values[:: order + 1 if order > 1 else 1])
+                text = f"{key} is not {word} for {name} {{where}}; check the signs of its weights"
+                kind = "definite" if key == "metric" else "semidefinite"
+                claim = f"{key} is {word} for {name}"
+                self.add(f"{key}: {name}", claim, kind, [*values, *slack], order=order, messages=[text])
+
+    def on_tangent_space(self, start: int, entries: Array) -> Array:
+        for factor, x, span in zip(
+            self.model.factors, self.dynamics.points, self.dynamics.slices, strict=True
+        ):
+            if (span.start, span.stop) == (start, start + len(entries)):
+                for _ in range(2):
+                    entries = matrix.array([factor.space.tangent_part(x, row) for row in entries]).T
+        return entries
+
+    def conservation(self) -> None:
+        model, dynamics = self.model, self.dynamics
+        if model.vector_field is not None:
+            tangent = dynamics.tangent_part(dynamics.field)
+            for factor, x, rates, v in zip(
+                model.factors, dynamics.points, model.vector_field, tangent, strict=True
+            ):
+                name, space = factor.names[0], factor.space
+                text = (
+                    f"vector_field takes {name} off {space.name}: it leaves its space {{where}}, with a "
+                    "rate of {a} where the tangent part has {b}; give d/dt of the variable as it is stored"
+                )
+                pairs = zip(rates, space.velocity(x, v), strict=True)
+                self.equal(
+                    f"vector_field: {name}", f"{name} stays on {space.name}", [(*p, text) for p in pairs]
+                )
+            text = "vector_field does not keep H: dH/dt is {a} {where}; correct the field or the hamiltonian"
+            self.equal(
+                "vector_field", "vector_field keeps H", [(self.rate(model.hamiltonian), real.ZERO, text)]
+            )
+        for quantity in model.integrals:
+            key = f"integrals: {quantity.name}"
+            equations = [
+                (
+                    self.rate(value),
+                    real.ZERO,
+                    f"{key}{list(at) if at else ''} is not a first integral: it changes at the rate {{a}} "
+                    "{where}; correct it, or move it to `outputs`",
+                )
+                for at, value in np.ndenumerate(quantity.value)
+            ]
+            self.equal(key, f"{quantity.name} is a first integral", equations)
+
+    def rate(self, value: Node) -> Node:
+        return self.dynamics.inner(self.dynamics.covector(value), self.dynamics.field)
+
+    def retractions(self) -> None:
+        for factor, x, noise in zip(self.model.factors, self.dynamics.points, self.noise, strict=True):
+            space = factor.space
+            if isinstance(space, DeclaredManifold) and (retraction := space.retraction) is not None:
+                key = f"spaces: {space.name}: retraction"
+                v, zero = (
+                    space.tangent_part(x, matrix.times(0.1, space.scale(x) * noise)),
+                    matrix.zeros(len(x)),
+                )
+                slope = calculus.derivative(lambda y: retraction(x, y), zero, v)  # noqa: B023
+                reached = space.constraints(retraction(x, v))
+                faults = (
+                    (retraction(x, zero), x, "for v = 0 it gives {a} in place of x's {b}", "return x there"),
+                    (
+                        reached,
+                        matrix.zeros(len(reached)),
+                        "it misses a constraint by {a}",
+                        "end on the manifold",
+                    ),
+                    (slope, v, "its slope along v is {a} in place of {b}", "x + v to first order"),
+                )
+                equations = [
+                    (a, b, f"{key} is not a retraction: {cause} {{where}}; make it {remedy}, or leave it out")
+                    for ours, wanted, cause, remedy in faults
+                    for a, b in zip(ours, wanted, strict=True)
+                ]
+                self.equal(key, f"the retraction of {space.name} is one", equations)
+
+    def masses(self) -> list[str]:
+        """Roots that hold comparable inverse masses: the response of dH/dp to a change of all momenta."""
+        groups: dict[str, list[Node]] = {}
+        for factor in () if self.model.metric else self.model.factors:
+            if len(factor.names) == 2:
+                source, width = arrays.source("state", factor.names[1]), math.prod(factor.space.shapes[1])
+                size = index.combine("imul", factor.count or 1, width)
+                by_momentum = self.dynamics.gradient(self.model.hamiltonian).by_array(source, size)
+                speeds = list(stored(by_momentum, (width,), factor.site))
+                loads = [node for node in walk(speeds) if node.op == "load" and node.args[0] is source]
+                slopes = tangents(speeds, dict.fromkeys(loads, real.ONE))
+                flat = isinstance(factor.space, Flat)
+                group = groups.setdefault("masses" if flat else f"masses on {factor.space.name}", [])
+                group.extend(slopes if flat else [real.largest(slopes)])
+        unlike = {name: group for name, group in groups.items() if len(set(group)) > 1 or group[0].free}
+        self.roots |= unlike
+        return list(unlike)

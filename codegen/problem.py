@@ -1,0 +1,163 @@
+"""A problem, from a file or from Python."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..runtime.errors import ProblemError
+from ..runtime.given import unknown
+from ..runtime.kernel import Floats
+from ..runtime.setup import Setup
+from .methods import METHODS
+from .model import Model, Parameter
+from .reading import reader
+from .reading.defaults import Defaults, parameter_value
+from .reading.document import Item, from_python
+from .reading.scope import Ledger, Scope
+from .reading.spaces import read_space
+from .reading.tokens import name_of
+
+
+class Problem:
+    """A system to integrate.
+
+    The keys are those of a problem file. A value is a string, a number, a list, a NumPy array or a SymPy
+    expression, whose symbols are matched by name:
+
+        Problem(group={"q, p": "cotangent(R)"}, hamiltonian="p**2 / 2 - cos(q)", bivector="canonical")
+    """
+
+    name: str
+    description: str
+    #: What `generate` builds. The first is the default.
+    methods: tuple[str, ...]
+
+    def __init__(self, **keys: Any) -> None:
+        self.__setstate__((from_python(keys), "problem"))
+
+    def __getstate__(self) -> tuple[Item, str]:
+        return self._document, self.name
+
+    def __setstate__(self, state: tuple[Item, str]) -> None:
+        self._document, name = state
+        if not isinstance(self._document.value, dict):
+            raise self._document.error(
+                "this is not a problem; write keys such as `group:` and `hamiltonian:`"
+            )
+        keys = {key: item for key, item in self._document.entries(reader.KEYS).items() if item.value}
+        self.name = " ".join(keys["name"].text().split()) or name if "name" in keys else name
+        self.description = keys["description"].text() if "description" in keys else ""
+        self.methods = _methods(keys["methods"]) if "methods" in keys else ("gonzalez",)
+        self._reading = reader.read(self._document, self.name)
+        self._finished: Model | None = None
+        #: A digest of all that decides the kernel.
+        self._structure = self._reading.structure
+        self._setup = Setup(self._reading.setup, _places(self._document), evaluate_text)
+        self._setup.run_defaults()
+        if all("value" in entry or "formula" in entry for entry in self._reading.setup["variables"]):
+            self._setup.resolve()
+
+    def _model(self) -> Model:
+        if self._finished is None:
+            self._finished = reader.finish(self._document, self._reading)
+        return self._finished
+
+    def __repr__(self) -> str:
+        factors = self._reading.model.factors
+        spaces = "; ".join(
+            f"{', '.join(one.names)} {'each ' if one.count else ''}on {one.space.name}" for one in factors
+        )
+        parameters = ", ".join(self._setup.parameter_names) or "none"
+        return (
+            f"<Problem {self.name!r}: {spaces}; parameters: {parameters}; methods: {', '.join(self.methods)}>"
+        )
+
+
+def _methods(item: Item) -> tuple[str, ...]:
+    if isinstance(item.value, list):
+        names = [inner.text() for inner in item.value]
+    else:
+        names = item.text().removeprefix("[").removesuffix("]").replace(",", " ").split()
+    for name in names:
+        if name not in METHODS:
+            raise item.error(unknown("method", name, METHODS, "`lie-dg methods` lists them"))
+    return tuple(dict.fromkeys(names)) or ("gonzalez",)
+
+
+def _places(item: Item) -> dict[str, str]:
+    """The file and line of each key, also under its name without an index."""
+    places = {}
+    if item.where and isinstance(item.value, dict):
+        for inner in item.value.values():
+            places |= {inner.label.partition("[")[0]: inner.where, inner.label: inner.where, **_places(inner)}
+    return places
+
+
+def shipped() -> dict[str, Path]:
+    """The problems that come with lie-dg."""
+    from .. import problems
+
+    return {path.stem: path for path in sorted(Path(problems.__file__).parent.glob("*.yaml"))}
+
+
+def load(source: str | os.PathLike[str]) -> Problem:
+    """The problem in a file, or the shipped one of that name."""
+    from .reading.yaml_file import from_file
+
+    if not isinstance(source, str | os.PathLike):
+        raise ProblemError(
+            f"a {type(source).__name__} is not a problem file; give a path, or use Problem(...)"
+        )
+    path = Path(os.path.expanduser(source))
+    if not os.path.exists(path) or os.path.isdir(path):
+        known = shipped()
+        if str(source) not in known:
+            cause = "is a folder" if os.path.isdir(path) else "no such file"
+            nearest = unknown("shipped problem", path.stem, known, "check the path, or see `lie-dg examples`")
+            raise ProblemError(f"{str(source)[:300]}: {cause}; {nearest.rpartition('; ')[2]}")
+        path = known[str(source)]
+    problem = Problem.__new__(Problem)
+    problem.__setstate__((from_file(path), path.stem))
+    return problem
+
+
+def variable(name: str, space: str) -> Any:
+    """A variable on `space` as a SymPy symbol or matrix, and one of a family as an `IndexedBase`.
+
+    `variable("q, p", "cotangent(R(3))")` gives a pair. For a declared space, name the shape: "R(3)".
+    """
+    from .reading.symbolic import symbols_of
+
+    item = from_python(space, ("variable", name))
+    with item.blamed():
+        tree, names = item.tree(), [name_of(part) for part in name.split(",")]
+        family = tree.op == "power"
+        shapes = read_space(tree.args[0] if family else tree, {}, Scope(Ledger(), {}))[0].shapes
+    if len(shapes) > 1 and len(names) != len(shapes):
+        raise item.error(f"{space} has {len(shapes)} variables; name them as in 'q, p'")
+    symbols = tuple(symbols_of(one, shapes[k % len(shapes)], family) for k, one in enumerate(names))
+    return symbols if len(symbols) > 1 else symbols[0]
+
+
+def evaluate_text(text: str, place: str, parameters: Mapping[str, Any] | None = None) -> Floats:
+    """The value of a formula such as `1/16` or `[1, 2, 3]`, which may use `parameters`."""
+    values = {name: np.asarray(value, dtype=np.float64) for name, value in (parameters or {}).items()}
+    names = {name: parameter_value(Parameter(name, value.shape)) for name, value in values.items()}
+    scope, defaults, item = Scope(Ledger(), names, place), Defaults(), Item(text, "", (place,))
+    tree = item.tree()
+    if tree.op in ("number", "data"):
+        return np.array(tree.value)
+    with item.blamed():
+        defaults.parameter("", Item(tree, "", (place,)), scope, table=False)
+    data = defaults.data("", (), ())
+    known = [{"name": name, "shape": value.shape, "value": value.copy()} for name, value in values.items()]
+    data["parameters"][:0] = [{"table": False, "whole": False, "sizing": False, **entry} for entry in known]
+    try:
+        return np.array(Setup(data).resolve().parameters[""])
+    except ProblemError as error:
+        raise item.error(str(error).removeprefix("parameters: : ").removeprefix(f"{place}: ")) from None

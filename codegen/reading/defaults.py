@@ -1,0 +1,138 @@
+"""The keys `parameters`, `initial` and `run`, which become a `Setup`."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from ..graph import arrays, index
+from ..graph.node import Node, walk
+from ..model import Parameter
+from ..program import serialise
+from .document import Item
+from .evaluate import as_array, evaluate
+from .scope import Scope, parameters_in, stored
+from .tree import RefusalError
+from .values import Rows, Value, describe, fit, scalar
+from .variables import Variable, entries_of, is_for_all
+
+RUN_KEYS = ("step", "until", "every", "tolerance")
+
+
+def parameter_value(parameter: Parameter) -> Value:
+    """How formulas see a parameter. Rows are loaded on demand, so a long table costs no graph."""
+    if not parameter.table and not parameter.shape:
+        return stored(parameter.source, ())
+    count = index.rows(parameter.source) if parameter.table else index.integer(parameter.shape[0])
+    shape = parameter.shape if parameter.table else parameter.shape[1:]
+    return Rows(
+        count, shape, partial(stored, arrays.source("parameter", parameter.name), shape), parameter.name
+    )
+
+
+class Defaults:
+    """Gathers the data of a `Setup`."""
+
+    def __init__(self) -> None:
+        self._parameters: list[dict[str, Any]] = []
+        self._variables: list[dict[str, Any]] = []
+        self._run: list[str] = []
+        self._roots: dict[str, list[Node]] = {}
+
+    def parameter(self, name: str, item: Item, scope: Scope, table: bool) -> Parameter:
+        """Read one default. A `table` keeps its number of rows free, as does a list of run-time length."""
+        tree = item.tree()
+        if tree.op in ("data", "number"):
+            shape = tree.value.shape if tree.op == "data" else ()
+            if 0 in shape:
+                raise RefusalError("the default is empty; give at least one row")
+            entry = {"value": tree.value}
+        else:
+            value = evaluate(tree, scope)
+            if isinstance(value, Rows) and not value.is_fixed:
+                scope.run_through(value)
+                table, shape = True, (0, *value.shape)
+            else:
+                value = scope.written_out(value)
+                shape = value.shape
+            entry = self._formula(name, value)
+            if table and not isinstance(value, Rows):
+                entry["length"] = shape[0]
+        parameter = Parameter(name, shape[table:], table)
+        self._parameters.append({"name": name, "shape": list(parameter.shape), "table": table, **entry})
+        return parameter
+
+    def _formula(self, name: str, value: Value) -> dict[str, Any]:
+        if isinstance(value, Rows):
+            self._roots[f"rows {name}"] = [value.count]
+            entries = value.row(index.loop(0, value.count))
+        else:
+            entries = value
+        if any(node.varies for node in entries.flat):
+            raise RefusalError("the value depends on a variable; write it in constants and parameters")
+        self._roots[f"value {name}"] = list(entries.flat)
+        return {"formula": "rows" if isinstance(value, Rows) else "once"}
+
+    def initial(
+        self, item: Item, variables: Mapping[str, Variable], declared: Mapping[str, str], scope: Scope
+    ) -> None:
+        """Read the start. `declared` has the keys that declare each variable."""
+        found = {}
+        if len(variables) == 1 and item.value is not None and not isinstance(item.value, dict):
+            item = Item(dict.fromkeys(variables, item), item.where, item.path)
+        for entry in entries_of(item, variables, joint=False, complete=False):
+            variable, tree = entry.variables[0], entry.item.tree()
+            with entry.item.blamed():
+                per_site = variable.factor.count is not None
+                if (
+                    tree.op == "data"
+                    and entry.bound is None
+                    and tree.value.ndim == len(variable.shape) + per_site
+                ):
+                    found[variable.name] = {"value": tree.value}
+                else:
+                    found[variable.name] = self._start(variable, entry.value(scope), entry.bound, scope)
+        for name, variable in variables.items():
+            count = variable.factor.count
+            if count is not None:
+                self._roots[f"count {name}"] = [count]
+            head = {"name": name, "shape": list(variable.shape), "table": count is not None}
+            self._variables.append({**head, "declared": declared[name], **found.get(name, {})})
+
+    def _start(self, variable: Variable, value: Value, bound: str | None, scope: Scope) -> dict[str, Any]:
+        name, shape = variable.name, variable.shape
+        if variable.factor.count is None or (bound is None and is_for_all(value, [shape])):
+            return self._formula(name, fit(scope.written_out(value), shape))
+        if isinstance(value, Rows):
+            scope.run_through(value)
+            return self._formula(name, value.map(lambda row: fit(row, shape, "the value of a site")))
+        if not value.ndim or value.shape[1:] != shape:
+            wanted = describe(Rows(index.integer(1), shape, lambda at: value))
+            raise RefusalError(f"the value is {describe(value)}; it must be {wanted}")
+        return {**self._formula(name, value), "length": len(value)}
+
+    def run(self, item: Item, scope: Scope) -> None:
+        for key, inner in item.entries(RUN_KEYS).items():
+            with inner.blamed():
+                node = scalar(as_array(inner.tree(), replace(scope, label=inner.label)))
+                if node.varies:
+                    raise RefusalError(
+                        "the value depends on a variable; write it in constants and parameters"
+                    )
+            self._roots[f"run {key}"] = [node]
+            self._run.append(key)
+
+    def data(self, name: str, formulas: Iterable[Node], whole: Collection[str]) -> dict[str, Any]:
+        """The data of the `Setup`, given the model's other `formulas` and the parameters used as indices."""
+        counts = [nodes[0] for key, nodes in self._roots.items() if key.startswith(("count ", "rows "))]
+        everything = walk([*formulas, *(node for nodes in self._roots.values() for node in nodes)])
+        bounds = walk([*counts, *(node for node in everything if node.op == "index")])
+        sizing = parameters_in(node.args[0] for node in bounds if node.op == "iload")
+        parameters = [
+            {**entry, "whole": entry["name"] in whole, "sizing": entry["name"] in sizing}
+            for entry in self._parameters
+        ]
+        lists = {"parameters": parameters, "variables": self._variables, "run": self._run}
+        return {"name": name, **lists, "program": serialise(self._roots)}

@@ -1,0 +1,97 @@
+"""Arithmetic on numbers, vectors and matrices. Nothing is broadcast but a factor."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+from ..graph import matrix, real
+from ..graph.matrix import Array
+from ..graph.node import Node
+from . import limits
+from .scope import Ledger
+from .tree import RefusalError
+from .values import check_size, describe, fit, scalar, square, whole_number
+
+COMPARISONS: dict[str, Callable[[Node, Node], Node]] = {
+    "<": real.less,
+    "<=": real.at_most,
+    ">": lambda a, b: real.less(b, a),
+    ">=": lambda a, b: real.at_most(b, a),
+    "==": real.equal,
+    "!=": lambda a, b: real.negate(real.equal(a, b)),
+}
+_DIVISIONS = {"/": real.div, "//": real.floor_divide, "%": real.modulo}
+
+
+def apply(sign: str, a: Array, b: Array, ledger: Ledger) -> Array:
+    """a `sign` b."""
+    ledger.spend(max(a.size, b.size))
+    if sign in ("*", "@"):
+        return _product(sign, a, b, ledger)
+    if sign in _DIVISIONS:
+        if b.size != 1:
+            raise RefusalError(f"cannot divide by {describe(b)}; multiply by inv(A), or by inv(diag(v))")
+        divisor = scalar(b)
+        if divisor is real.ZERO:
+            raise RefusalError("division by zero makes the value NaN or infinite; change the divisor")
+        return matrix.each(lambda entry: _DIVISIONS[sign](entry, divisor), a)
+    try:
+        b = fit(b, a.shape)
+    except RefusalError:
+        cause = f"cannot {'add' if sign == '+' else 'subtract'} {describe(a)} and {describe(b)}"
+        raise RefusalError(f"{cause}; give both one shape, as in A + k * eye(3)") from None
+    return matrix.each(real.add if sign == "+" else real.sub, a, b)
+
+
+def _product(sign: str, a: Array, b: Array, ledger: Ledger) -> Array:
+    if not a.ndim or not b.ndim:
+        return matrix.each(real.mul, a, b)
+    cause = f"cannot multiply {describe(a)} by {describe(b)}"
+    if a.ndim == 1 and sign == "@" and len(a) == len(b):
+        result = _product(sign, a[None, :], b, ledger)
+        return result.reshape(b.shape[1:])
+    if a.ndim == b.ndim == 1 and a.size != 1:
+        raise RefusalError(f"{cause}; write dot(a, b), outer(a, b), or diag(a) * b for entry by entry")
+    left = a[:, None] if a.ndim == 1 else a
+    if left.ndim > 2 or b.ndim > 2 or left.shape[1] != len(b):
+        raise RefusalError(f"{cause}; the columns of the first must match the rows of the second (see .T)")
+    check_size(len(left), *b.shape[1:])
+    ledger.spend(sum(entry is not real.ZERO for entry in left.flat) * (b.size // len(b)) + left.size)
+    result = matrix.product(left, b)
+    return result.reshape(()) if result.size == 1 else result
+
+
+def power(base: Array, exponent: Array, ledger: Ledger) -> Array:
+    if base.size == 1:
+        result = real.power(scalar(base), scalar(exponent, "an exponent"))
+        if result.op == "number" and math.isinf(result.data):
+            raise RefusalError("a power is over the limit of 1.8e308 for a number; use a smaller exponent")
+        return matrix.array(result)
+    if base.ndim == 1:
+        raise RefusalError("a vector has no powers; write dot(x, x) or norm(x)**k")
+    base = square(base, "the base of a power")
+    count = whole_number(exponent, "the exponent of a matrix")
+    if abs(count) > limits.MATRIX_POWER:
+        raise RefusalError(
+            f"the power of a matrix is over the limit of {limits.MATRIX_POWER}; use a lower one"
+        )
+    factor = inverse(base) if count < 0 else base
+    product = factor if count else matrix.eye(len(base))
+    for _ in range(abs(count) - 1):
+        product = _product("*", product, factor, ledger)
+    return product
+
+
+def inverse(value: Array) -> Array:
+    a = square(value, "the argument of inv")
+    empty = any(all(entry is real.ZERO for entry in row) for row in a)
+    if empty or (len(a) <= 3 and matrix.determinant(a) is real.ZERO):
+        raise RefusalError("the matrix is singular, so its inverse is infinite; check its entries")
+    return matrix.inverse(a).reshape(value.shape)
+
+
+def transpose(value: Array) -> Array:
+    if value.ndim == 2 and len(value) == 1:
+        return value.reshape(-1)
+    return value[None, :] if value.ndim == 1 else value.T

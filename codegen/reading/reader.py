@@ -1,0 +1,250 @@
+"""One pass over the keys of a problem."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+from ...runtime.errors import ProblemError
+from ...runtime.given import unknown
+from ..graph import index, matrix
+from ..graph.node import Node
+from ..model import Block, Event, Factor, Model, Parameter, Quantity
+from ..program import serialise
+from .blocks import read_blocks, read_field
+from .defaults import Defaults, parameter_value
+from .document import Item
+from .evaluate import as_array, evaluate, for_each
+from .scope import Ledger, Scope, parameters_in
+from .spaces import read_declared, read_space
+from .structure import formulas_of
+from .tokens import name_of
+from .tree import RefusalError
+from .values import Rows, Value, scalar
+from .variables import split_key, variables_of
+
+KEYS = (
+    *("name", "description", "group", "manifold", "spaces", "parameters", "define", "hamiltonian"),
+    *("bivector", "vector_field", "discrete_bivector", "metric", "integrals", "dissipation", "outputs"),
+    *("events", "initial", "methods", "run"),
+)
+EVENT_KEYS = ("when", "direction", "stop")
+_DIRECTIONS: dict[str, Literal["up", "down", "both"]] = {"up": "up", "down": "down", "both": "both"}
+_TRUTHS = {**dict.fromkeys(("true", "yes", "on"), True), **dict.fromkeys(("false", "no", "off"), False)}
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What a document says. If `is_draft`, the model holds stand-ins where `grad` was called."""
+
+    model: Model
+    setup: dict[str, Any]
+    structure: str
+    tables: frozenset[str]
+    is_draft: bool
+
+
+def read(document: Item, name: str) -> Reading:
+    """Read a document without differentiating, and leave the length of each parameter free that can be."""
+    first = _Reader(document, Ledger(), ())
+    reading = first.read(name)
+    candidates = sorted(first.scope.ledger.looped - first.scope.ledger.fixed - reading.tables)
+    try:
+        return _Reader(document, Ledger(), candidates).read(name) if candidates else reading
+    except ProblemError:
+        # A length also sets a shape, as in diag([1 / m for m in mass]).
+        for candidate in candidates:
+            try:
+                reading = _Reader(document, Ledger(), {*reading.tables, candidate}).read(name)
+            except ProblemError:
+                continue
+        return reading
+
+
+def finish(document: Item, reading: Reading) -> Model:
+    """The model with every `grad` taken."""
+    if not reading.is_draft:
+        return reading.model
+    return _Reader(document, Ledger(differentiate=True), reading.tables).read("").model
+
+
+class _Reader:
+    def __init__(self, document: Item, ledger: Ledger, tables: Collection[str]) -> None:
+        self.document, self.tables = document, tables
+        self.keys = {
+            key: item for key, item in document.entries(KEYS).items() if item.value not in (None, {})
+        }
+        self.names: dict[str, Value] = {}
+        self.owners: dict[str, Item] = {}
+        self.scope = Scope(ledger, self.names)
+        self.defaults = Defaults()
+        self.factors: list[Factor] = []
+        self.spellings: list[str] = []
+
+    def item(self, key: str) -> Item:
+        return self.keys.get(key) or Item(None, self.document.where, (key,))
+
+    def read(self, name: str) -> Reading:
+        self.check_keys()
+        parameters = list(self.parameters())
+        declared = self.spaces()
+        variables = variables_of(self.factors)
+        for variable in variables.values():
+            self.names[variable.name] = variable.value
+            self.scope.ledger.sizes[variable.name] = variable.length
+        definitions = {}
+        for label, item, value in self.quantities("define"):
+            self.declare(label, item)
+            self.names[label] = value
+            if not isinstance(value, Rows):
+                definitions[label] = value
+
+        def blocks(key: str) -> tuple[Block, ...] | None:
+            scope = replace(self.scope, two_point=key == "discrete_bivector")
+            return read_blocks(self.keys[key], variables, scope) if key in self.keys else None
+
+        field, recorded = self.keys.get("vector_field"), {name: self.owners[name] for name in variables}
+        model = Model(
+            factors=tuple(self.factors),
+            parameters=(),
+            hamiltonian=self.number(self.item("hamiltonian")),
+            bivector=blocks("bivector"),
+            vector_field=read_field(field, self.factors, variables, self.scope) if field else None,
+            discrete_bivector=blocks("discrete_bivector"),
+            metric=blocks("metric") or (),
+            dissipation=blocks("dissipation") or (),
+            integrals=tuple(self.results("integrals", recorded)),
+            outputs=tuple(self.results("outputs", recorded)),
+            events=tuple(self.events()),
+            definitions=definitions,
+        )
+        labels = {name: self.owners[name].label for name in variables}
+        self.defaults.initial(self.item("initial"), variables, labels, self.scope)
+        self.defaults.run(self.item("run"), self.scope)
+
+        formulas = {**{f"space {key}": nodes for key, nodes in declared.items()}, **formulas_of(model)}
+        nodes = [node for group in formulas.values() for node in group]
+        used = parameters_in(nodes)
+        model = replace(model, parameters=tuple(one for one in parameters if one.name in used))
+        described = json.dumps([self.spellings, repr(model.parameters), serialise(formulas)])
+        return Reading(
+            model,
+            self.defaults.data(name, nodes, self.scope.ledger.whole),
+            hashlib.sha256(described.encode()).hexdigest(),
+            frozenset(one.name for one in parameters if one.table),
+            self.scope.ledger.has_stand_ins,
+        )
+
+    def check_keys(self) -> None:
+        keys = self.keys
+        if "group" not in keys and "manifold" not in keys:
+            raise self.item("group").error(
+                "no variable is declared; add lines such as `q: S3` under this key"
+            )
+        if "hamiltonian" not in keys:
+            raise self.item("hamiltonian").error("it is missing; give the energy as a formula")
+        if "bivector" not in keys and "vector_field" not in keys:
+            raise self.item("bivector").error("it is missing; write `bivector: canonical`, or a vector_field")
+        for key, other, remedy in (
+            ("vector_field", "bivector", "give one of the two"),
+            ("dissipation", "vector_field", "give a bivector in its place"),
+            ("dissipation", "integrals", "move those to `outputs`"),
+        ):
+            if key in keys and other in keys:
+                raise keys[key].error(f"it cannot be combined with `{other}`; {remedy}")
+        for key in ("parameters", "group", "manifold", "define"):
+            for spelled, item in self.item(key).entries().items():
+                with item.blamed():
+                    self.scope.ledger.declared.update(split_key(spelled)[0])
+
+    def declare(self, name: str, item: Item, owners: dict[str, Item] | None = None) -> None:
+        owners = self.owners if owners is None else owners
+        if name in owners:
+            raise item.error(f"duplicate name {name!r}, first at {owners[name].place}; rename one of the two")
+        owners[name] = item
+
+    def parameters(self) -> Iterator[Parameter]:
+        for key, item in self.item("parameters").entries().items():
+            with item.blamed():
+                if "[" in key:
+                    raise RefusalError("a parameter has no sites; write name: [value for i in range(N)]")
+                name = name_of(key)
+                self.declare(name, item)
+                scope = replace(self.scope, label=item.label)
+                parameter = self.defaults.parameter(name, item, scope, name in self.tables)
+            self.names[name] = parameter_value(parameter)
+            yield parameter
+
+    def spaces(self) -> dict[str, list[Node]]:
+        """Find the factors. The result has the formulas of the declared spaces."""
+        declared, formulas = read_declared(self.item("spaces"), self.scope)
+        for key in (key for key in self.keys if key in ("group", "manifold")):
+            for spelled, item in self.keys[key].entries().items():
+                with item.blamed():
+                    names = [name_of(name) for name in spelled.removeprefix("(").removesuffix(")").split(",")]
+                    space, count, spelling = read_space(item.tree(), declared, replace(self.scope, label=key))
+                    width = len(space.shapes)
+                    if width > 1 and len(names) != width:
+                        raise RefusalError(f"{space.name} has {width} variables; write `q, p: ...`")
+                for name in names:
+                    self.declare(name, item)
+                for first in range(0, len(names), width):
+                    self.factors.append(Factor(tuple(names[first : first + width]), space, count))
+                    self.spellings.append(spelling)
+        return formulas
+
+    def number(self, item: Item) -> Node:
+        with item.blamed():
+            return scalar(as_array(item.tree(), replace(self.scope, label=item.label)))
+
+    def quantities(self, key: str) -> Iterator[tuple[str, Item, Value]]:
+        """The named formulas under `key`. A name such as `e[i]` has a value for each site."""
+        for spelled, item in self.item(key).entries().items():
+            scope = replace(self.scope, label=item.label)
+            with item.blamed():
+                (name, *more), bound = split_key(spelled)
+                counts = {factor.count for factor in self.factors if factor.count is not None}
+                if more:
+                    raise RefusalError("several names share a key; give each a line of its own")
+                if bound is not None and len(counts) != 1:
+                    raise RefusalError(
+                        f"the range of {bound} is not clear; write [... for {bound} in range(N)]"
+                    )
+                value = (
+                    for_each(bound, counts.pop(), item.tree(), scope)
+                    if bound
+                    else evaluate(item.tree(), scope)
+                )
+            yield name, item, value
+
+    def results(self, key: str, recorded: dict[str, Item]) -> Iterator[Quantity]:
+        for name, item, value in self.quantities(key):
+            self.declare(name, item, recorded)
+            with item.blamed():
+                if isinstance(value, Rows) and key == "outputs" and not value.is_fixed:
+                    yield Quantity(name, value.row(index.loop(0, value.count)), value.count)
+                else:
+                    yield Quantity(name, matrix.array(self.scope.written_out(value)))
+
+    def events(self) -> Iterator[Event]:
+        seen: dict[str, Item] = {}
+        for key, item in self.item("events").entries().items():
+            parts = item.entries(EVENT_KEYS) if isinstance(item.value, dict) else {"when": item}
+            with item.blamed():
+                name = name_of(key)
+            self.declare(name, item, seen)
+            if "when" not in parts:
+                raise item.error("`when` is missing; give a formula that crosses zero at the event")
+            chosen = {"direction": "both", "stop": "false"}
+            for option, known in (("direction", _DIRECTIONS), ("stop", _TRUTHS)):
+                if option in parts:
+                    word = parts[option].value
+                    chosen[option] = word.strip().lower() if isinstance(word, str) else ""
+                    if chosen[option] not in known:
+                        raise parts[option].error(unknown("choice", chosen[option], known))
+            yield Event(
+                name, self.number(parts["when"]), _DIRECTIONS[chosen["direction"]], _TRUTHS[chosen["stop"]]
+            )

@@ -1,0 +1,126 @@
+"""The names and loops around an expression."""
+
+from __future__ import annotations
+
+import math
+from collections import ChainMap
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+
+from ...runtime.given import unknown
+from ..graph import arrays, index, matrix
+from ..graph.matrix import Array
+from ..graph.node import Node, walk
+from . import limits
+from .tree import RefusalError
+from .values import Rows, Value, check_size, describe, stack
+
+_CONSTANTS = {"pi": math.pi, "\u03c0": math.pi}
+_HINTS = {
+    "t": "for time, add a pair such as `t, E: cotangent(R)` and add E to the hamiltonian",
+    "e": "write exp(1), or declare it under `parameters`",
+    **dict.fromkeys(("nan", "NaN", "inf", "Inf", "Infinity"), "a value cannot be NaN or infinite"),
+}
+
+
+@dataclass
+class Ledger:
+    """What one reading of a problem learns as it goes."""
+
+    #: Whether `grad` is taken, which imports SymPy, or only given a stand-in.
+    differentiate: bool = False
+    #: Parameters that are read row by row in a loop, that are used as a whole, and that enter an index.
+    looped: set[str] = field(default_factory=set)
+    fixed: set[str] = field(default_factory=set)
+    whole: set[str] = field(default_factory=set)
+    #: Every name of the problem, and the stored length of each variable.
+    declared: set[str] = field(default_factory=set)
+    sizes: dict[str, Node] = field(default_factory=dict)
+    has_stand_ins: bool = False
+    operations: int = 0
+
+    def spend(self, operations: int) -> None:
+        self.operations += operations
+        if self.operations > limits.OPERATIONS:
+            cause = f"the problem is over the limit of {limits.OPERATIONS:,} operations"
+            raise RefusalError(f"{cause}; write repeated parts as a sum over a family such as R^N")
+
+
+def parameters_in(nodes: Iterable[Node]) -> set[str]:
+    """The parameters whose values or lengths `nodes` read."""
+    return {node.data[1] for node in walk(nodes) if node.op == "source" and node.data[0] == "parameter"}
+
+
+@dataclass(frozen=True)
+class Scope:
+    ledger: Ledger
+    names: Mapping[str, Value]
+    #: The key that is being read, for messages that are stored with a kernel.
+    label: str = ""
+    #: How many loops are open, and how many copies the ranges that were written out have made.
+    depth: int = 0
+    copies: int = 1
+    #: The conditions under which the expression counts.
+    guards: tuple[Node, ...] = ()
+    #: Whether start(x) and end(x) have a meaning.
+    two_point: bool = False
+
+    def bind(self, names: Mapping[str, Value]) -> Scope:
+        return replace(self, names=ChainMap(dict(names), self.names))  # type: ignore[arg-type]
+
+    def guarded(self, condition: Node) -> Scope:
+        return replace(self, guards=(*self.guards, condition))
+
+    def inside(self, at: Node) -> Scope:
+        """The scope within the loops that `at` depends on."""
+        depth = max([self.depth, *(loop.data + 1 for loop in at.free)])
+        if depth > limits.LOOPS:
+            raise RefusalError(
+                f"loops are nested over the limit of {limits.LOOPS}; use a list of index tuples"
+            )
+        return replace(self, depth=depth)
+
+    def lookup(self, name: str) -> Value:
+        if name in self.names:
+            return self.names[name]
+        if name in self.ledger.declared:
+            rule = "parameters and definitions may use those above them, and only dynamics may use variables"
+            raise RefusalError(f"{name!r} is not known yet at this place; {rule}")
+        if name in _CONSTANTS:
+            return matrix.array(_CONSTANTS[name])
+        if name in _HINTS:
+            raise RefusalError(f"unknown name {name!r}; {_HINTS[name]}")
+        raise RefusalError(unknown("name", name, [*self.names, "pi"], "declare it under `parameters`"))
+
+    def integer(self, value: Node) -> Node:
+        """A real formula as an index."""
+        result = index.to_index(value)
+        self.ledger.whole |= {node.args[0].data[1] for node in walk([result]) if node.op == "iload"}
+        return result
+
+    def written_out(self, value: Value) -> Array:
+        """`value` as an array, which fixes the length of a parameter."""
+        if not isinstance(value, Rows):
+            return value
+        if value.count.op != "integer":
+            remedy = "index it, as in sum(x[i] for i in range(N))"
+            raise RefusalError(f"a value holds {describe(value)}, and cannot be used whole; {remedy}")
+        check_size(value.count.data, *value.shape)
+        self.ledger.spend(value.count.data * math.prod(value.shape))
+        if value.parameter:
+            self.ledger.fixed.add(value.parameter)
+        return stack([value.row(index.integer(k)) for k in range(value.count.data)])
+
+    def run_through(self, rows: Rows) -> Node:
+        """The number of `rows`, which a loop is to visit. A parameter's may then change at run time."""
+        if rows.parameter:
+            self.ledger.looped.add(rows.parameter)
+        return rows.count
+
+
+def stored(source: Node, shape: tuple[int, ...], row: Node | int = 0) -> Array:
+    """One row of an input array."""
+    width = math.prod(shape)
+    return matrix.array([arrays.load(source, index.position(row, width, k)) for k in range(width)]).reshape(
+        shape
+    )

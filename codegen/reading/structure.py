@@ -1,0 +1,28 @@
+"""Everything in a model that decides its kernel, as named lists of nodes."""
+
+from __future__ import annotations
+
+from ..graph.node import Node
+from ..model import Model
+
+
+def formulas_of(model: Model) -> dict[str, list[Node]]:
+    """The names spell out whatever is not a node, so that a digest of the result covers that too."""
+    groups = {"hamiltonian": [model.hamiltonian]}
+    for factor in model.factors:
+        groups[f"factor {factor.names}"] = [] if factor.count is None else [factor.count]
+    for key in ("bivector", "discrete_bivector", "metric", "dissipation"):
+        for block in getattr(model, key) or ():
+            groups[f"{key} {block.start}"] = [] if block.entries is None else list(block.entries.flat)
+    for k, rates in enumerate(model.vector_field or ()):
+        groups[f"vector_field {k}"] = list(rates)
+    for key in ("integrals", "outputs"):
+        for quantity in getattr(model, key):
+            count = [] if quantity.count is None else [quantity.count]
+            groups[f"{key} {quantity.name} {quantity.value.shape}"] = [*quantity.value.flat, *count]
+    for event in model.events:
+        groups[f"event {event.name} {event.direction} {event.stop}"] = [event.when]
+    for name, value in model.definitions.items():
+        if any(node.varies for node in value.flat):
+            groups[f"define {name} {value.shape}"] = list(value.flat)
+    return groups

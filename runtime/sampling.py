@@ -1,0 +1,117 @@
+"""A batch of states with their parameters, on which the formulas of the checks are evaluated."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from .elementary import Values
+from .kernel import Floats
+from .program import Program, TooLargeError
+
+#: A state this close to its space keeps its bits.
+ROUNDING = 2e-15
+#: The most positions times states of one evaluation, unless a single state is larger.
+_ROOM = 1_000_000
+_REACHES = (0.6, 1.5, 0.1, 1.0)
+
+
+class Batch:
+    """`inputs` has the parameters and each variable's numbers, with a last axis of `size` or 1."""
+
+    def __init__(
+        self,
+        program: Program,
+        factors: Sequence[Mapping[str, Any]],
+        inputs: dict[tuple[str, str], Floats],
+        size: int,
+    ) -> None:
+        self.program, self.factors, self.inputs, self.size = program, factors, inputs, size
+        self.numbers = sum(len(value) for (role, _), value in inputs.items() if role == "state")
+
+    def take(self, columns: slice | Values) -> Batch:
+        inputs = {
+            key: value if value.shape[-1] == 1 else value[..., columns] for key, value in self.inputs.items()
+        }
+        return Batch(self.program, self.factors, inputs, len(np.arange(self.size)[columns]))
+
+    def evaluate(self, root: str, summary: Callable[[list[Values]], Values]) -> Values:
+        """`summary` of the results, whose last axis is the batch. Large batches go in parts."""
+        if self.size == 1 or self.size * self.numbers <= _ROOM // 4:
+            try:
+                with np.errstate(all="ignore"):
+                    found = summary(self.program.evaluate(root, self.inputs, max(_ROOM, 2 * self.numbers)))
+                return np.broadcast_to(found, (*found.shape[:-1], self.size))
+            except TooLargeError:
+                if self.size == 1:
+                    raise
+        halves = slice(self.size // 2), slice(self.size // 2, None)
+        return np.concatenate([self.take(half).evaluate(root, summary) for half in halves], axis=-1)
+
+    def sites(self, k: int) -> int:
+        factor = self.factors[k]
+        return len(self.inputs["state", factor["names"][0]]) // int(factor["widths"][0])
+
+    def by_site(self, root: str, k: int) -> Floats:
+        """The results for factor k as (sites, results, size)."""
+
+        def stacked(results: list[Values]) -> Values:
+            found = np.stack(np.broadcast_arrays(*results), axis=1)
+            return np.broadcast_to(found, (self.sites(k), *found.shape[1:]))
+
+        return self.evaluate(f"{root} {k}", stacked)
+
+    def defect(self, k: int) -> Floats:
+        """Each site's distance from its space, as (sites, size)."""
+        return np.nan_to_num(self.by_site("defect", k)[:, 0], nan=math.inf, posinf=math.inf)
+
+    def assign(self, k: int, points: Floats, where: Values | bool = True) -> None:
+        factor, first = self.factors[k], 0
+        for name, width in zip(factor["names"], factor["widths"], strict=True):
+            old = self.inputs["state", name].reshape(self.sites(k), width, -1)
+            self.inputs["state", name] = np.where(where, points[:, first : first + width], old).reshape(
+                -1, self.size
+            )
+            first += width
+
+    def project(self, k: int, defect: Floats) -> Floats:
+        """Return the sites that are off their space to it. The result is the distance that is left."""
+        for _ in range(10):
+            off = (defect > ROUNDING) & np.isfinite(defect)
+            if not off.any():
+                break
+            self.assign(k, self.by_site("restore", k), off[:, None])
+            defect = self.defect(k)
+        return defect
+
+    def shake(self, reach: Floats | float, seed: int) -> None:
+        """Draw the inputs of the role "noise"."""
+        generator = np.random.default_rng(seed)
+        for k, factor in enumerate(self.factors):
+            # A long random element of an algebra has an ill-conditioned exponential.
+            damping = 1 if factor["flat"] else max(1, math.sqrt(factor["dimension"]) / 2)
+            noise = generator.uniform(-1, 1, (self.sites(k) * factor["dimension"], self.size))
+            self.inputs["noise", str(k)] = noise * reach / damping
+
+    def around(self, count: int) -> tuple[Batch, Values]:
+        """`count` random states near and far from each of these, and which of them are on their spaces."""
+        others = self.take(np.repeat(np.arange(self.size), count))
+        others.shake(np.resize(_REACHES, count)[np.arange(others.size) % count], seed=1)
+        valid = np.ones(others.size, dtype=bool)
+        for k, factor in enumerate(self.factors):
+            others.assign(k, others.by_site("move", k))
+            if not factor["flat"]:
+                valid &= (others.project(k, others.defect(k)) <= 5 * ROUNDING).all(axis=0)
+        return others, valid
+
+    def measure(self) -> None:
+        """Find the inputs of the role "size". On a curved space, an entry is only as exact as the largest."""
+        for k, factor in enumerate(self.factors):
+            for name, width in zip(factor["names"], factor["widths"], strict=True):
+                size = np.abs(self.inputs["state", name])
+                if not factor["flat"]:
+                    size = np.repeat(size.reshape(self.sites(k), width, -1).max(axis=1), width, axis=0)
+                self.inputs["size", name] = size
