@@ -8,12 +8,16 @@ import os
 import re
 import unicodedata
 from pathlib import Path
+from typing import Any
 
 from .codegen import methods
 from .codegen.problem import Problem, load
 from .runtime import cache, files, modules
+from .runtime.checks import Checks
 from .runtime.errors import ProblemError
 from .runtime.integrator import Integrator
+from .runtime.kernel import Floats
+from .runtime.setup import Setup
 
 ProblemLike = Problem | str | os.PathLike[str]
 
@@ -77,14 +81,24 @@ def _source(problem: Problem, method: str, standalone: bool) -> str:
     from .codegen.driver import render
 
     model = problem._model()
-    attached = {"structure": problem._structure, "checks": checks_of(model)}
+    attached: dict[str, Any] = {"structure": problem._structure, "checks": checks_of(model)}
     defaults = None
     if standalone:
         attached["setup"] = setup
-        defaults = problem._setup.resolve().parameters
+        defaults = _defaults(problem._setup, Checks(attached["checks"]))
     text = render(model, methods.method(method), attached, defaults)
     cache.publish("source", key, module_name(problem, method), ".pyx", text.encode())
     return text
+
+
+def _defaults(setup: Setup, checks: Checks) -> dict[str, Floats]:
+    """The parameters of a module that stands alone. Its `step` tests no claim, so that is done here."""
+    data = setup.to_json()
+    if not all("value" in entry or "formula" in entry for entry in data["variables"]):
+        return Setup.from_json({**data, "variables": []}).resolve().parameters
+    start = setup.resolve()
+    checks.admit(start, setup)
+    return start.parameters
 
 
 @functools.cache

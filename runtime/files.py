@@ -47,7 +47,7 @@ def writing(path: PathLike) -> Iterator[None]:
         ) from error
 
 
-def run_path(path: PathLike) -> Path:
+def run_path(path: object) -> Path:
     """`path`, if a run can be stored under that name."""
     if not isinstance(path, str | os.PathLike):
         raise ProblemError(f"expected the path of a .npz or .csv file, not {type(path).__name__}")

@@ -19,7 +19,9 @@ _ROUNDING = 4 * sys.float_info.epsilon
 
 def settle(given: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:
     """The options in force: those given, checked, and each default that they do not replace."""
-    options = {name: _CHECKS[name](name, value) for name, value in given.items() if value is not None}
+    options: dict[str, Any] = {
+        name: _CHECKS[name](name, value) for name, value in given.items() if value is not None
+    }
     if "at" in options and "every" in options:
         raise ProblemError("`at` and `every` both choose the rows; give one of them")
     replaced = set()
@@ -113,7 +115,7 @@ def _cover(at: Floats, start: float, until: float) -> float:
 
 def _number(name: str, value: Any) -> float:
     try:
-        if isinstance(value, str | bytes | bool | complex) or getattr(value, "ndim", 0):
+        if isinstance(value, str | bytes | bool | complex) or (isinstance(value, np.ndarray) and value.ndim):
             raise TypeError
         number = float(value)
     except OverflowError:

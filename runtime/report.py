@@ -21,7 +21,7 @@ _COUNTS = {
 def statistics(heads: Floats, distance: Any, seconds: Any) -> dict[str, Any]:
     """The statistics of one record as numbers, or of one record for each member as arrays."""
     counts = heads[..., list(_COUNTS.values())].astype(np.int64)
-    stats = {name: counts[..., k] for k, name in enumerate(_COUNTS)}
+    stats: dict[str, Any] = {name: counts[..., k] for k, name in enumerate(_COUNTS)}
     error, first = heads[..., Field.ENERGY_ERROR].copy(), np.abs(heads[..., Field.FIRST_ENERGY])
     stats["iterations_per_step"] = stats["iterations"] / np.maximum(stats["steps"], 1)
     stats["energy_error"] = error
