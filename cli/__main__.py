@@ -1,0 +1,7 @@
+"""`python -m lie_dg.cli`, the same as `lie-dg`."""
+
+import sys
+
+from .main import main
+
+sys.exit(main())

@@ -1,0 +1,106 @@
+"""`lie-dg compare`: the measured order, energy error and cost of several methods."""
+
+from __future__ import annotations
+
+import math
+from functools import partial
+from pathlib import Path
+
+import click
+import numpy as np
+
+from .._build import build
+from ..codegen.methods import METHODS
+from ..codegen.problem import load
+from ..runtime.errors import Error, ProblemError
+from . import options, values
+from .text import duration, print_table
+from .trial import Trial, measure
+
+_HEADER = ("method", "order", "measured", "error", "energy error", "iterations", "time", "a step")
+
+
+@click.command("compare")
+@options.file
+@options.methods
+@options.more_methods
+@options.step
+@options.until
+@options.settings
+@options.plot
+def command(
+    file: str,
+    methods: tuple[str, ...],
+    more_methods: tuple[str, ...],
+    step: float | None,
+    until: float | None,
+    settings: tuple[str, ...],
+    plot: str | None,
+) -> None:
+    """Measure the order, energy error and cost of methods.
+
+    Errors are relative. That of the state is the change at the end when the step is halved.
+    """
+    problem = load(file)
+    names, given = (
+        options.chosen_methods(problem, methods + more_methods),
+        values.overrides(problem, settings),
+    )
+    defaults = problem._setup.run_defaults(given["parameters"])
+    until = defaults.get("until") if until is None else until
+    if not until:
+        raise ProblemError("--until: there is no span to compare on; give an end other than 0")
+    step = abs(defaults.get("step", until / 1000) if step is None else step)
+    if not step:
+        raise ProblemError("--step: a step of zero never advances; give a positive step")
+    if plot is not None:
+        from ..runtime.plots import picture_path
+
+        picture = picture_path(plot)
+
+    trials = {name: measure(partial(build(problem, name).solve, **given), step, until) for name in names}
+    title = f"{problem.name}: step {step:.6g}, t = 0 to {until:.6g}"
+    click.echo(title)
+    print_table([_HEADER, *(_row(name, trial) for name, trial in trials.items())])
+    if plot is not None:
+        _draw(trials, title, picture)
+    if failures := [f"{name}: {trial.failure}" for name, trial in trials.items() if trial.failure]:
+        raise Error("\n".join(failures))
+
+
+def _row(name: str, trial: Trial) -> tuple[object, ...]:
+    stats = trial.run.stats
+    orders = name, METHODS[name].order, _figure(trial.order, ".2f")
+    if trial.failure:
+        return (*orders, "failed", *"-" * 4)
+    errors = _figure(trial.error, ".1e"), f"{stats['relative_energy_error']:.1e}"
+    cost = duration(trial.seconds), duration(trial.seconds / max(stats["steps"], 1))
+    return (*orders, *errors, f"{stats['iterations_per_step']:.1f}", *cost)
+
+
+def _figure(number: float, style: str) -> str:
+    return "-" if math.isnan(number) else format(number, style)
+
+
+def _draw(trials: dict[str, Trial], title: str, path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    from ..runtime.plots import save
+
+    figure = Figure(figsize=(13.5, 4.2), layout="constrained")
+    order, energy, cost = figure.subplots(1, 3)
+    for k, (name, trial) in enumerate(trials.items()):
+        steps, errors = np.reshape(trial.ladder, (-1, 2)).T
+        order.plot(steps, errors, "o-", markersize=4, label=f"{name} ({_figure(trial.order, '.1f')})")
+        change = np.abs(trial.run.energy - trial.run.energy[0]) / (abs(trial.run.energy[0]) or 1.0)
+        energy.plot(trial.run.t[1:], np.maximum.accumulate(change)[1:].clip(1e-17), color=f"C{k}")
+        cost.barh(name, trial.seconds * 1e3, color=f"C{k}")
+    if any(trial.ladder for trial in trials.values()):
+        order.loglog()
+    order.set(title="order", xlabel="step", ylabel="error over a short span")
+    order.legend()
+    energy.set(title="largest relative change in energy so far", xlabel="t", yscale="log")
+    cost.set(title="cost", xlabel="milliseconds")
+    cost.invert_yaxis()
+    figure.suptitle(title, parse_math=False)
+    save(figure, path)
