@@ -10,17 +10,19 @@ from typing import Any
 import numpy as np
 
 from ..runtime.errors import ProblemError
-from ..runtime.given import unknown
+from ..runtime.given import as_floats, unknown
 from ..runtime.kernel import Floats
 from ..runtime.setup import Setup
 from .methods import METHODS
-from .model import Model, Parameter
+from .model import Model
 from .reading import reader
 from .reading.defaults import Defaults, parameter_value
 from .reading.document import Item, from_python
 from .reading.scope import Ledger, Scope
 from .reading.spaces import read_space
 from .reading.tokens import name_of
+from .reading.tree import Tree
+from .reading.values import Value
 
 
 class Problem:
@@ -91,7 +93,7 @@ def _methods(item: Item) -> tuple[str, ...]:
 
 def _places(item: Item) -> dict[str, str]:
     """The file and line of each key, also under its name without an index."""
-    places = {}
+    places: dict[str, str] = {}
     if item.where and isinstance(item.value, dict):
         for inner in item.value.values():
             places |= {inner.label.partition("[")[0]: inner.where, inner.label: inner.where, **_places(inner)}
@@ -146,18 +148,23 @@ def variable(name: str, space: str) -> Any:
 
 def evaluate_text(text: str, place: str, parameters: Mapping[str, Any] | None = None) -> Floats:
     """The value of a formula such as `1/16` or `[1, 2, 3]`, which may use `parameters`."""
-    values = {name: np.asarray(value, dtype=np.float64) for name, value in (parameters or {}).items()}
-    names = {name: parameter_value(Parameter(name, value.shape)) for name, value in values.items()}
-    scope, defaults, item = Scope(Ledger(), names, place), Defaults(), Item(text, "", (place,))
+    item = Item(text, "", (place,))
     tree = item.tree()
     if tree.op in ("number", "data"):
         return np.array(tree.value)
+    # The formula is one more parameter, after those that it may use.
+    given = {name: as_floats(value, f"{place}: {name}") for name, value in (parameters or {}).items()}
+    names: dict[str, Value] = {}
+    scope, defaults = Scope(Ledger(), names, place), Defaults()
     with item.blamed():
-        defaults.parameter("", Item(tree, "", (place,)), scope, table=False)
-    data = defaults.data("", (), ())
-    known = [{"name": name, "shape": value.shape, "value": value.copy()} for name, value in values.items()]
-    data["parameters"][:0] = [{"table": False, "whole": False, "sizing": False, **entry} for entry in known]
+        for name, value in given.items():
+            if value.size:
+                names[name] = parameter_value(
+                    defaults.parameter(name, Tree("data", value=value), scope, False)
+                )
+        defaults.parameter("", tree, scope, False)
     try:
-        return np.array(Setup(data).resolve().parameters[""])
+        return np.array(Setup(defaults.data("", (), scope.ledger.whole)).resolve().parameters[""])
     except ProblemError as error:
-        raise item.error(str(error).removeprefix("parameters: : ").removeprefix(f"{place}: ")) from None
+        cause = str(error).removeprefix("parameters: ").removeprefix(": ").removeprefix(f"{place}: ")
+        raise item.error(cause) from None

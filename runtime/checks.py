@@ -28,7 +28,7 @@ class Checks:
 
     def __init__(self, data: Mapping[str, Any]) -> None:
         self._data, self._program = data, Program(data["program"])
-        self._last: tuple[bytes, Setup, _Trial] | None = None
+        self._last: tuple[tuple[Setup, bytes, bytes], _Trial] | None = None
 
     def admit(self, start: Start, setup: Setup) -> tuple[Floats, list[str]]:
         """The states to run from, as (members or 1, state_size), and notices for the user."""
@@ -44,23 +44,35 @@ class Checks:
 
     def report(self, start: Start, setup: Setup) -> list[tuple[str, str]]:
         """Each claim with how it was confirmed, then each notice. A false claim raises `ProblemError`."""
-        trial = self._trial(start, setup)
+        trial = _Trial(self._data, self._program, start, setup, _SAMPLES)
         return [*trial.confirmed, *(("notice", notice) for notice in trial.notices)]
 
     def _trial(self, start: Start, setup: Setup) -> _Trial:
-        digest = hashlib.sha256(repr(sorted(start.varying)).encode())
-        for value in (*start.parameters.values(), *start.initial.values()):
-            digest.update(repr(value.shape).encode() + value.tobytes())
-        last = self._last
-        if last is None or last[0] != digest.digest() or last[1] is not setup:
-            last = self._last = digest.digest(), setup, _Trial(self._data, self._program, start, setup)
-        return last[2]
+        parameters = _digest(start.parameters, start.varying)
+        key, last = (setup, parameters, _digest(start.initial, start.varying)), self._last
+        if last is None or last[0] != key:
+            # In a sweep over starts, the samples have already been passed with these parameters.
+            sampled = last is not None and last[0][:2] == key[:2] and last[1].is_clean and not start.varying
+            last = self._last = (
+                key,
+                _Trial(self._data, self._program, start, setup, 0 if sampled else _SAMPLES),
+            )
+        return last[1]
+
+
+def _digest(values: Mapping[str, Floats], varying: set[str]) -> bytes:
+    digest = hashlib.sha256()
+    for name, value in values.items():
+        digest.update(repr((value.shape, name in varying)).encode() + value.tobytes())
+    return digest.digest()
 
 
 class _Trial:
     """All tests of one start. Members leave the batch as they are refused."""
 
-    def __init__(self, data: Mapping[str, Any], program: Program, start: Start, setup: Setup) -> None:
+    def __init__(
+        self, data: Mapping[str, Any], program: Program, start: Start, setup: Setup, samples: int
+    ) -> None:
         self.program, self.setup, self.varying = program, setup, start.varying
         self.notices: list[str] = []
         self.confirmed: list[tuple[str, str]] = []
@@ -81,7 +93,7 @@ class _Trial:
         except TooLargeError:
             raise ProblemError(setup.locate("spaces: a constraint sums too many terms; shorten it")) from None
         self.energy()
-        self.claims(data["claims"])
+        self.claims(data["claims"], samples)
         self.masses(data["masses"])
         self.states, first = start.states(), 0
         for name in start.initial:
@@ -164,35 +176,25 @@ class _Trial:
         self.refuse(dict.fromkeys(np.flatnonzero(~np.isfinite(energies)).tolist(), reason))
         self.confirmed.append(("H is finite at the start", f"H = {energies[np.isfinite(energies)][0]:.16g}"))
 
-    def claims(self, claims: list[Mapping[str, Any]]) -> None:
+    def claims(self, claims: list[Mapping[str, Any]], most: int) -> None:
         reasons: dict[int, str] = {}
+        notices = len(self.notices)
         if any(claim["root"] for claim in claims):
-            count = min(max(_SAMPLED_NUMBERS // (self.batch.size * self.batch.numbers), 1), _SAMPLES)
-            samples, valid = self.samples(count)
+            count = min(max(_SAMPLED_NUMBERS // (self.batch.size * self.batch.numbers), 1), most)
+            states, valid = self.batch.around(count)
+            with suppress(TooLargeError):
+                valid &= np.isfinite(states.evaluate("energy", lambda results: results[0][0]))
         for claim in claims:
-            detail = self.test(claim, samples, valid, reasons) if claim["root"] else "by construction"
+            detail = self.test(claim, states, valid, reasons) if claim["root"] else "by construction"
             if detail:
                 self.confirmed.append((claim["claim"], detail))
+        self.is_clean = not reasons and len(self.notices) == notices
         self.refuse(reasons)
 
-    def samples(self, count: int) -> tuple[Batch, Values]:
-        """States about each start, and which of them lie where the problem is defined."""
-        samples, valid = self.batch.around(count)
-        with suppress(TooLargeError):
-            valid &= np.isfinite(samples.evaluate("energy", lambda results: results[0][0]))
-        for batch, step in ((self.batch, 0), (samples, 1)):
-            batch.measure()
-            batch.shake(1.0, seed=2)
-            for name in self.setup.variables:
-                own = self.batch.inputs["state", name]
-                batch.inputs["start", name] = np.repeat(own, count, -1) if step and own.shape[1] > 1 else own
-                batch.inputs["end", name] = batch.inputs["state", name]
-        return samples, valid
-
-    def test(self, claim: Mapping[str, Any], samples: Batch, valid: Values, reasons: dict[int, str]) -> str:
-        """How the claim was confirmed, if it was."""
+    def test(self, claim: Mapping[str, Any], states: Batch, valid: Values, reasons: dict[int, str]) -> str:
+        """How the claim was confirmed, if it was. `states` has each start followed by its samples."""
         try:
-            at_start, sampled = judge(claim, self.batch), judge(claim, samples)
+            verdicts = judge(claim, states)
         except TooLargeError:
             self.notices.append(
                 f"at this size it is not tested that {claim['claim']}; check a smaller system"
@@ -200,23 +202,21 @@ class _Trial:
             return ""
         place = self.setup.locate(claim["key"]).removesuffix(claim["key"])
         shared = not self.program.reads(claim["root"]) & self.varying
-        for verdicts, counts, where in (
-            (at_start, True, "at the start"),
-            (sampled, valid, "at a sampled state"),
-        ):
-            for column in np.flatnonzero((verdicts[0] >= 0) & counts):
-                member = int(column) * self.batch.size // verdicts.shape[1]
-                if member not in reasons:
-                    message = explain(claim, verdicts[:, column], where)
-                    if claim["kind"] == "notice":
-                        self.notices.append(message)
-                        return ""
-                    if shared:
-                        raise ProblemError(place + message)
-                    reasons[member] = place + message
-        detail = f"at the start and {valid.sum()} sampled states"
-        miss = max(at_start[3].max(), sampled[3, valid].max(initial=0))
-        return detail if "order" in claim else f"{detail}, to {miss:.0e} of its terms" if miss else detail
+        for column in np.flatnonzero((verdicts[0] >= 0) & valid):
+            member, sample = divmod(int(column), states.size // self.batch.size)
+            if member not in reasons:
+                message = explain(
+                    claim, verdicts[:, column], "at a sampled state" if sample else "at the start"
+                )
+                if claim["kind"] == "notice":
+                    self.notices.append(message)
+                    return ""
+                if shared:
+                    raise ProblemError(place + message)
+                reasons[member] = place + message
+        detail = f"at the start and {valid.sum() - self.batch.size} sampled states"
+        miss = verdicts[3, valid].max(initial=0)
+        return f"{detail}, to {miss:.0e} of its terms" if miss else detail
 
     def masses(self, roots: list[str]) -> None:
         def ratio(results: list[Values]) -> Values:

@@ -52,11 +52,14 @@ class Program:
         self._nodes = [(op, value, tuple(args), tuple(loops)) for op, value, args, loops in data["nodes"]]
         self._roots: Mapping[str, list[int]] = data["roots"]
         self._schedules: dict[str, list[tuple[int, list[int]]]] = {}
+        self._reads: dict[str, frozenset[str]] = {}
 
-    def reads(self, name: str) -> set[str]:
+    def reads(self, name: str) -> frozenset[str]:
         """The parameters that the results `name` depend on."""
-        nodes = (self._nodes[k] for k, _ in self._schedule(name))
-        return {data[1] for op, data, _, _ in nodes if op == "source" and data[0] == "parameter"}
+        if name not in self._reads:
+            sources = (self._nodes[k][1] for k, _ in self._schedule(name) if self._nodes[k][0] == "source")
+            self._reads[name] = frozenset(source for role, source in sources if role == "parameter")
+        return self._reads[name]
 
     def evaluate(
         self, name: str, inputs: Inputs, room: int = ROOM, windows: Mapping[int, range] | None = None
@@ -95,6 +98,8 @@ class _Run:
 
     def compute(self, k: int) -> Values:
         op, data, args, loops = self.nodes[k]
+        if op in ENTRYWISE and not loops:
+            return ENTRYWISE[op](*map(self.values.__getitem__, args))
         if op in ENTRYWISE:
             return ENTRYWISE[op](*[self.lifted(arg, loops) for arg in args])
         if op in WITH_DATA:

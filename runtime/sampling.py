@@ -97,15 +97,21 @@ class Batch:
             self.inputs["noise", str(k)] = noise * reach / damping
 
     def around(self, count: int) -> tuple[Batch, Values]:
-        """`count` random states near and far from each of these, and which of them are on their spaces."""
-        others = self.take(np.repeat(np.arange(self.size), count))
-        others.shake(np.resize(_REACHES, count)[np.arange(others.size) % count], seed=1)
-        valid = np.ones(others.size, dtype=bool)
-        for k, factor in enumerate(self.factors):
-            others.assign(k, others.by_site("move", k))
-            if not factor["flat"]:
-                valid &= (others.project(k, others.defect(k)) <= 5 * ROUNDING).all(axis=0)
-        return others, valid
+        """Each state, followed by `count` random ones near and far, and which of all are on their spaces."""
+        states = self.take(np.repeat(np.arange(self.size), count + 1))
+        names = [name for factor in self.factors for name in factor["names"]]
+        states.inputs |= {("start", name): states.inputs["state", name] for name in names}
+        rank, valid = np.arange(states.size) % (count + 1), np.ones(states.size, dtype=bool)
+        if count:
+            states.shake(np.take(_REACHES, rank - 1, mode="wrap"), seed=1)
+            for k, factor in enumerate(self.factors):
+                states.assign(k, states.by_site("move", k), rank > 0)
+                if not factor["flat"]:
+                    valid &= (states.project(k, states.defect(k) * (rank > 0)) <= 5 * ROUNDING).all(axis=0)
+        states.inputs |= {("end", name): states.inputs["state", name] for name in names}
+        states.shake(1.0, seed=2)
+        states.measure()
+        return states, valid | (rank == 0)
 
     def measure(self) -> None:
         """Find the inputs of the role "size". On a curved space, an entry is only as exact as the largest."""

@@ -14,7 +14,7 @@ from ..program import serialise
 from .document import Item
 from .evaluate import as_array, evaluate
 from .scope import Scope, parameters_in, stored
-from .tree import RefusalError
+from .tree import RefusalError, Tree
 from .values import Rows, Value, describe, fit, scalar
 from .variables import Variable, entries_of, is_for_all
 
@@ -41,9 +41,8 @@ class Defaults:
         self._run: list[str] = []
         self._roots: dict[str, list[Node]] = {}
 
-    def parameter(self, name: str, item: Item, scope: Scope, table: bool) -> Parameter:
+    def parameter(self, name: str, tree: Tree, scope: Scope, table: bool) -> Parameter:
         """Read one default. A `table` keeps its number of rows free, as does a list of run-time length."""
-        tree = item.tree()
         if tree.op in ("data", "number"):
             shape = tree.value.shape if tree.op == "data" else ()
             if 0 in shape:

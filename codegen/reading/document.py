@@ -101,7 +101,7 @@ def from_python(value: object, path: tuple[str, ...] = (), depth: int = 0) -> It
                 raise here.error(f"duplicate key {key!r}; remove one of the two")
             entries[key] = from_python(entry, (*path, key), depth + 1)
         return Item(entries, "", path)
-    if any(kind.__module__.startswith("sympy.") for kind in type(value).__mro__):
+    if any(str(kind.__module__).startswith("sympy.") for kind in type(value).__mro__):
         from .symbolic import from_sympy
 
         with here.blamed():

@@ -1,8 +1,8 @@
 """How large a problem may be. Each limit is far above real use, and is listed in docs/limits.md."""
 
-FILE_BYTES = 4 * 2**20
+FILE_BYTES = 2**20
 #: Keys and list items of a document, with every alias written out.
-ITEMS = 200_000
+ITEMS = 100_000
 #: Brackets, signs and powers inside each other; also lists and mappings.
 NESTING = 60
 #: Stored numbers of one space.

@@ -147,6 +147,8 @@ class _Parser:
                 tree = Tree("index", (tree, *self.items("]", self.subscript)))
             elif self.accept("T"):
                 tree = Tree("transpose", (tree,))
+            elif self.next.kind == "end":
+                raise RefusalError("the value ends with a full stop; remove it")
             else:
                 remedy = "call functions by their bare names, as in dot(a, b) or sin(x)"
                 raise RefusalError(f"only .T may follow a value, not .{self.next.text[:30]}; {remedy}")

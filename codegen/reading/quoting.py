@@ -8,9 +8,10 @@ from __future__ import annotations
 
 import re
 
-from . import limits
-
-_QUOTED = r""""(?:[^"\\]|\\.)*"|'(?:[^']|'')*'"""
+#: Brackets deeper than any key of a problem are left to YAML.
+_DEPTH = 8
+# An unclosed quote matches too, or each one would be scanned to the end in vain.
+_QUOTED = r""""(?:[^"\\]|\\.)*+"?|'(?:[^']|'')*+'?"""
 _HEAD = re.compile(
     r"(?P<indent> *)(?P<dashes>(?:-(?: +|$))*)"
     rf"""(?P<key>(?:{_QUOTED}|[^\s\[{{"'#][^#:]*):(?: +|$))?(?:&\S+(?: +|$))?"""
@@ -67,7 +68,7 @@ def _gather(lines: list[str], at: int, rest: str, parent: int) -> tuple[str, int
 
 def _value(text: str, depth: int) -> str:
     core = text.strip()
-    if not core or core[0] in "\"'*&!" or depth > limits.NESTING:
+    if not core or core[0] in "\"'*&!" or depth > _DEPTH:
         return text
     if core[0] == "{":
         inner = "{" + ",".join(_entries(core[1:-1], depth)) + "}" if core[-1] == "}" else core
@@ -91,10 +92,12 @@ def _entries(text: str, depth: int) -> list[str]:
             entries.append([",".join([*names, key]), ":".join(value)])
             names = []
         elif entries and part[:1].isdigit():
-            entries[-1][1] += "," + part
+            entries[-1].append(part)
         else:
             names.append(part)
-    return [f"{_value(key, depth + 1)}: {_value(value, depth + 1)}" for key, value in entries] + names
+    return [
+        f"{_value(key, depth + 1)}: {_value(','.join(rest), depth + 1)}" for key, *rest in entries
+    ] + names
 
 
 def _split(text: str, sign: str) -> list[str]:

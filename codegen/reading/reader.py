@@ -174,7 +174,7 @@ class _Reader:
                 name = name_of(key)
                 self.declare(name, item)
                 scope = replace(self.scope, label=item.label)
-                parameter = self.defaults.parameter(name, item, scope, name in self.tables)
+                parameter = self.defaults.parameter(name, item.tree(), scope, name in self.tables)
             self.names[name] = parameter_value(parameter)
             yield parameter
 

@@ -83,7 +83,7 @@ def _convert(expression: Any, convert: Any) -> Tree:
         return Tree("compare", (_ZERO, _ZERO), ("==" if expression else "!=",))
     if not isinstance(expression, sympy.Basic):
         raise RefusalError(f"a {kind} is not a formula; give a SymPy expression or matrix")
-    if expression.is_Atom:
+    if isinstance(expression, sympy.Atom):
         return _number(expression)
     if kind in ("Derivative", "Subs", "UnevaluatedExpr") and (done := expression.doit()) != expression:
         return _nested(done, convert)

@@ -36,13 +36,15 @@ def read_text(path: Path) -> str:
         text = _decode(data)
     except UnicodeDecodeError:
         raise ProblemError(f"{path}: the file is cut off or is not text; save it again as UTF-8") from None
-    lines = re.split(r"\r*\n|\r", text.translate(_LOOK_ALIKES))
+    lines = re.split(r"\r{0,2}\n|\r", text.translate(_LOOK_ALIKES))
     for number, line in enumerate(lines, 1):
         if re.search(r"[\x00-\x08\x0b\x0e-\x1f\x7f]", line):
             raise ProblemError(f"{path}:{number}: a control character; save the problem as plain UTF-8 text")
         if re.match(r" *\t\s*[^#\s]", line):
             raise ProblemError(f"{path}:{number}: the line is indented with a tab; indent with spaces")
-    return "\n".join(line.replace("\t", " ").rstrip() for line in lines) + "\n"
+    # A problem copied from a page may come with its Markdown fence.
+    kept = ("" if line.startswith("```") else line.replace("\t", " ").rstrip() for line in lines)
+    return "\n".join(kept) + "\n"
 
 
 def _decode(data: bytes) -> str:

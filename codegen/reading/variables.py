@@ -60,7 +60,7 @@ def split_key(key: str) -> tuple[list[str], str | None]:
     """The names in a key, and the index that it binds."""
     names, bound = [], set()
     for part in key.removeprefix("(").removesuffix(")").split(","):
-        found = re.fullmatch(r"(.*?)\[(.*)\] *", part)
+        found = re.fullmatch(r"([^[]*)\[(.*)\] *", part)
         if found and not found[2].strip().isidentifier():
             raise RefusalError("a key cannot pick one site; write s[i]: a if i == 0 else b")
         names.append(name_of(found[1] if found else part))

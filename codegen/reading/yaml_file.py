@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from ruamel.yaml import YAML, YAMLError, events
+from ruamel.yaml import YAML, events
+from ruamel.yaml.error import YAMLError
 
 from ...runtime.errors import ProblemError
 from . import limits
@@ -40,7 +41,7 @@ def _explain(error: Exception, path: Path, text: str) -> ProblemError:
         remedy = "write `key: value`, with a space after the colon"
     elif unclosed:
         remedy = "close the bracket or quote, and if the value is a formula, put it in quotes"
-    elif line and re.fullmatch(r" *[\w, ]+:\S.*", text.split("\n")[line - 1]):
+    elif line and re.fullmatch(r"[\w, ]+:\S.*", text.split("\n")[line - 1]):
         line, remedy = line - 1, "put a space after the colon"
     return ProblemError(f"{path}:{line + 1}: this is not valid YAML ({problem[:100]}); {remedy}")
 
