@@ -76,15 +76,18 @@ class Program:
     def _schedule(self, name: str) -> list[tuple[int, list[int]]]:
         """The nodes needed, in order, each with those that may be forgotten after it."""
         if name not in self._schedules:
-            needed, steps = set(self._roots[name]), []
-            for k in range(max(needed, default=-1), -1, -1):
-                if k in needed:
-                    op, _, args, _ = self._nodes[k]
+            pending, last_use = list(self._roots[name]), dict.fromkeys(self._roots[name], math.inf)
+            while pending:
+                k = pending.pop()
+                op, _, args, _ = self._nodes[k]
+                for arg in args:
+                    if arg not in last_use:
+                        pending.append(arg)
                     # A loop's bounds are read again for each nest that it is part of.
-                    steps.append((k, [] if op == "index" else list(set(args) - needed)))
-                    needed.update(args)
-            bounds = {arg for k in needed if self._nodes[k][0] == "index" for arg in self._nodes[k][2]}
-            self._schedules[name] = [(k, [d for d in done if d not in bounds]) for k, done in steps[::-1]]
+                    last_use[arg] = max(last_use.get(arg, 0), math.inf if op == "index" else k)
+            self._schedules[name] = [
+                (k, [arg for arg in set(self._nodes[k][2]) if last_use[arg] == k]) for k in sorted(last_use)
+            ]
         return self._schedules[name]
 
 

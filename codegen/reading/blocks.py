@@ -62,6 +62,7 @@ def _whole(item: Item, variables: Mapping[str, Variable], scope: Scope, skew: bo
     if skew and _is_canonical(item, scope):
         return tuple(map(_canonical, firsts))
     if skew and item.tree().op == "name":
+        # Only so that a misspelling of it gets it as the nearest match.
         scope = scope.bind({} if "canonical" in scope.names else {"canonical": matrix.zeros()})
     value = as_array(item.tree(), scope)
     if not value.ndim:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import reduce
+from functools import cache, reduce
 
 from ...runtime.given import unknown
 from ..graph import arrays, index, matrix, real
@@ -63,6 +63,7 @@ def _combine(sign: str, left: Value, right: Value, scope: Scope) -> Value:
     if free and isinstance(left, Rows) and isinstance(right, Rows) and sign in ("+", "-"):
         count, _ = scope.run_through(left), scope.run_through(right)
 
+        @cache
         def row(at: Node) -> Array:
             other = at if right.count is count else within(Position(at), right.count, scope, "a sum of rows")
             return operators.apply(sign, left.row(at), right.row(other), ledger)
@@ -179,6 +180,7 @@ def _passes(clauses: Sequence[Tree], scope: Scope) -> Iterator[tuple[Scope, tupl
 
 
 def _mapped(rows: Rows, names: Sequence[str], term: Tree, scope: Scope) -> Rows:
+    @cache
     def row(at: Node) -> Array:
         return as_array(term, scope.inside(at).bind(_unpacked(names, rows.row(at))))
 
