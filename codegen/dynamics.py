@@ -67,7 +67,9 @@ class Dynamics:
         return self.tangent_part(self.covector(value))
 
     def tangent_part(self, v: Tangent) -> Tangent:
-        return [f.space.tangent_part(x, part) for f, x, part in zip(self.factors, self.points, v, strict=True)]
+        return [
+            f.space.tangent_part(x, part) for f, x, part in zip(self.factors, self.points, v, strict=True)
+        ]
 
     def inner(self, a: Tangent, b: Tangent) -> Node:
         """The sum of products over all coordinates and sites."""
@@ -93,7 +95,9 @@ class Dynamics:
 
     def sharpen(self, g: Tangent) -> Tangent:
         """The tangent vector whose W-product with every tangent vector v is g.v."""
-        blocks = [Block(b.start, matrix.inverse(b.entries)) for b in self.model.metric if b.entries is not None]
+        blocks = [
+            Block(b.start, matrix.inverse(b.entries)) for b in self.model.metric if b.entries is not None
+        ]
         result = self.apply(blocks, g, identity=True)
         for k, (factor, x) in enumerate(zip(self.factors, self.points, strict=True)):
             if blocks and (normals := factor.space.normals(x)):

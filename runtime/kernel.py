@@ -49,12 +49,11 @@ class Field(enum.IntEnum):
     ENERGY_ERROR = 9  # the largest |H - first H| at any step
     RESIDUAL = 10  # of a failed step, relative to the state
     NEXT_STEP = 11  # signed; after a failure, the step that failed
-    TIME_ERROR = 12
-    LAST_STEP = 13
-    MODE = 14
-    CORRECTION = 15
-    CONTRACTION = 16
-    FIRST_ENERGY = 17
+    LAST_STEP = 12
+    MODE = 13
+    CORRECTION = 14
+    CONTRACTION = 15
+    FIRST_ENERGY = 16
 
 
 #: A record holds its head twice: as it stands, and as it stood at the last point that a run can resume from.

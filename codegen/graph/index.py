@@ -41,6 +41,8 @@ def combine(op: str, left: Integer, right: Integer) -> Node:
         a, b = b, a
     if b.op == "integer" and (op, b.data) in (("iadd", 0), ("isub", 0), ("imul", 1), ("idiv", 1)):
         return a
+    if b.op == "integer" and (op, b.data) == ("imul", 0):
+        return b
     return make(op, "int", a, b)
 
 

@@ -74,7 +74,9 @@ class Gradient:
     def _scalar(self, node: Node) -> None:
         op, args, shares = node.op, node.args, self._shares[node]
         guard = reduce(real.either, dict.fromkeys(condition for condition, _ in shares))
-        adjoint = real.total(share if when is guard else real.select(when, share, 0) for when, share in shares)
+        adjoint = real.total(
+            share if when is guard else real.select(when, share, 0) for when, share in shares
+        )
         if op not in ("scale", "abs", "select"):
             self._sensitivities.append((node, guard, adjoint))
         if op == "load":

@@ -93,4 +93,6 @@ class Space(ABC):
         if not normals:
             return v
         n = matrix.array(normals)
-        return matrix.array(v - matrix.product(n.T, matrix.solve(matrix.product(n, n.T), matrix.product(n, v))))
+        return matrix.array(
+            v - matrix.product(n.T, matrix.solve(matrix.product(n, n.T), matrix.product(n, v)))
+        )

@@ -38,7 +38,7 @@ class DeclaredManifold(Space):
 
     def chart(self, c: Array, y: Array) -> Array:
         if self.retraction is not None:
-            return self.retraction(c, y)
+            return self.retraction(c, self.tangent_part(c, y))
         n, start = matrix.array(self.normals(c)).T, c + y
         weights = calculus.root(
             lambda at: self.constraints(start + matrix.product(n, at)),
@@ -48,8 +48,8 @@ class DeclaredManifold(Space):
         return matrix.array(start + matrix.product(n, weights))
 
     def push(self, c: Array, y: Array, v: Array) -> Array:
-        if (retraction := self.retraction) is not None:
-            return calculus.derivative(lambda at: retraction(c, at), y, self.tangent_part(c, v))
+        if self.retraction is not None:
+            return calculus.derivative(lambda at: self.chart(c, at), y, v)
         here, there = matrix.array(self.normals(c)).T, matrix.array(self.normals(self.chart(c, y)))
         return matrix.array(
             v - matrix.product(here, matrix.solve(matrix.product(there, here), matrix.product(there, v)))
@@ -69,7 +69,7 @@ class DeclaredManifold(Space):
             if self.retraction is None:
                 miss, where = c - half - x, c
             else:
-                miss, where = self.retraction(c, -half) - x, x
+                miss, where = self.chart(c, -half) - x, x
             return matrix.array(self.tangent_part(where, miss) + self._offset(where, self.constraints(c)))
 
         return calculus.root(residual, x + half, lambda update: _relative(update, x + half))

@@ -181,7 +181,9 @@ def cotangent(base: Space, frame: str | None = None) -> Space:
         )
     if frame == "canonical":
         if type(base) is not GeneralLinear:
-            raise SpaceError(f"the canonical frame exists only on GL(n); on {base.name} write body or spatial")
+            raise SpaceError(
+                f"the canonical frame exists only on GL(n); on {base.name} write body or spatial"
+            )
         return CanonicalFrame(base, frame)
     if frame is None and not base.is_commutative:
         raise SpaceError(

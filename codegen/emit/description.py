@@ -1,0 +1,65 @@
+"""What a kernel tells the runtime about itself."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ...runtime.kernel import INTERFACE
+from ..scheme.derivation import Derivation
+from .storage import Storage
+
+
+def describe(
+    derivation: Derivation, storage: Storage, attached: Mapping[str, Any], defaults: Mapping[str, Any] | None
+) -> list[str]:
+    """The description as JSON, cut into string literals. Names in it are data: only ASCII, and escaped."""
+    model, method = derivation.model, derivation.method
+    columns: list[dict[str, Any]] = [
+        {
+            "name": name,
+            "role": "variable",
+            "shape": shape,
+            "family": f.count is not None,
+            "space": f.space.name,
+        }
+        for f in model.factors
+        for name, shape in zip(f.names, f.space.shapes, strict=True)
+    ]
+    for role, quantities in (("integral", model.integrals), ("output", model.outputs)):
+        columns += [
+            {"name": q.name, "role": role, "shape": q.value.shape, "family": q.count is not None}
+            for q in quantities
+        ]
+    traits = ("name", "order", "stages", "keeps_energy", "symmetric", "implicit")
+    text = json.dumps(
+        {
+            "interface": INTERFACE,
+            "method": {trait: getattr(method, trait) for trait in traits},
+            "parameters": [
+                {"name": p.name, "shape": p.shape, "table": p.table, "whole": p.name in storage.whole}
+                for p in model.parameters
+            ],
+            "columns": columns,
+            "events": [{"name": e.name, "direction": e.direction, "stop": e.stop} for e in model.events],
+            "dissipative": bool(model.dissipation),
+            "indices": storage.places(),
+            "defaults": [
+                [
+                    p.name,
+                    np.full(p.shape, None).tolist()
+                    if defaults is None
+                    else np.asarray(defaults[p.name]).tolist(),
+                    math.prod(p.shape) if p.table else None,
+                ]
+                for p in model.parameters
+            ],
+            "attached": attached,
+        },
+        separators=(",", ":"),
+    )
+    return [repr(text[start : start + 90]) for start in range(0, len(text), 90)]

@@ -1,0 +1,233 @@
+"""Writes one routine as the body of a Cython function."""
+
+from __future__ import annotations
+
+import itertools
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from ..graph import arrays, index
+from ..graph.node import Node, walk
+from ..graph.real import ZERO
+from ..scheme.routine import Routine
+from . import expression, lowering
+from .expression import ATOM, Text
+from .schedule import Job, schedule
+from .storage import Pattern, Storage
+
+_TYPES = {"real": ("v", "real"), "bool": ("b", "mask"), "int": ("n", "Py_ssize_t")}
+_LEAVES = ("number", "integer", "symbol", "truth", "frozen", "checked", "constant", "source", "rows")
+#: A value that is used once joins the statement that uses it, up to this length.
+_INLINE = 44
+#: The Newton steps that a root inside a formula may take.
+_SETTLE = 40
+
+
+@dataclass(frozen=True)
+class Function:
+    routine: Routine
+    declarations: dict[str, list[str]]
+    body: list[str]
+    operations: int
+
+
+class _Writer:
+    def __init__(self, storage: Storage, writes: Sequence[Node], hot: bool, checking: bool) -> None:
+        self.storage, self.hot, self.checking = storage, hot, checking
+        self.known: dict[Node, Text] = {}
+        self.lines: list[str] = []
+        self.declarations: dict[str, list[str]] = defaultdict(list)
+        self.open: frozenset[Node] = frozenset()
+        self.depth = 0
+        self.numbers = itertools.count()
+        self.scratch = index.integer(0)
+        self.pending: dict[Node, str] = {}
+        self.nodes = walk(writes)
+        self.uses = Counter(arg for node in self.nodes for arg in node.args)
+        for node in self.nodes:
+            for arg in node.args:
+                # Inlining must not move work into a loop, nor past the update of a carry.
+                self.uses[arg] += arg.free != node.free.union(lowering.bound_by(node.op, node.args))
+            if node.op in ("frozen", "checked", "settle"):
+                self.uses.update(node.args + (node.args[1].args if node.op == "settle" else ()))
+        self.read = {node.args[0] for node in self.nodes if node.op == "load"}
+
+    def line(self, text: str) -> None:
+        self.lines.append("    " * self.depth + text)
+
+    def variable(self, letter: str, kind: str, length: int | None = None) -> str:
+        name = f"{letter}{next(self.numbers)}"
+        self.declarations[kind].append(name if length is None else f"{name}[{max(length, 1)}]")
+        return name
+
+    def filled(self, values: Sequence[Node]) -> str:
+        name = self.variable("a", "real", len(values))
+        if zeros := sum(value is ZERO for value in values) > 2:
+            self.line(f"clear({name}, {len(values)})")
+        for k, value in enumerate(values):
+            if not (zeros and value is ZERO):
+                self.line(f"{name}[{k}] = {self.known[value].value}")
+        return name
+
+    def compute(self, node: Node) -> None:
+        if node.kind == "array":
+            self.known[node] = Text(self.array(node))
+            return
+        text = self.scalar(node)
+        cheap = node.op == "scale" and node.data == -1 and self.known[node.args[0]].code.isidentifier()
+        alone = self.uses[node] == 1 and len(text.code) <= _INLINE
+        if (node.op in _LEAVES and not (self.checking and node.op == "checked")) or cheap or alone:
+            self.known[node] = text
+        else:
+            self.known[node] = Text(name := self.variable(*_TYPES[node.kind]))
+            self.line(f"{name} = {text.value}")
+
+    def scalar(self, node: Node) -> Text:
+        args = [self.known[arg] for arg in node.args]
+        if node.op == "constant":
+            return Text(f"w.constant[{node.data}]")
+        if node.op == "rows":
+            return Text(f"w.rows[{self.storage.parameters[node.args[0].data[1]]}]")
+        if node.op in ("load", "iload"):
+            return Text(f"{args[0].code if node.op == 'load' else 'w.whole'}[{args[1].code}]")
+        if node.op == "checked" and self.checking:
+            place = self.storage.places().index(node.data)
+            return Text(f"check(w, {args[0].code}, {args[1].code}, {place})")
+        if node.op == "function":
+            self.storage.functions[node.data] = len(args)
+        return expression.render(node, args)
+
+    def array(self, node: Node) -> str:
+        if node.op == "source":
+            return "w.parameter" if node.data[0] == "parameter" else str(node.data[0])
+        if node.op == "pack":
+            return self.filled(node.args) if node in self.read else ""
+        if node.op == "settle":
+            return self.settle(node)
+        out = self.variable("a", "real", arrays.size_of(node).data)
+        if node.op == "solve":
+            self.storage.solves = True
+            a, b = (self.filled(arg.args) for arg in node.args)
+            self.line(f"eliminate({node.data[0]}, {node.data[1]}, {a}, {b}, {out})")
+            return out
+        function, n, m, extra = node.data
+        slots: dict[Node, int] = {}
+        entries = []
+        for k, value in enumerate(node.args[0].args):
+            if value is not ZERO:
+                factor, core = (value.data, value.args[0]) if value.op == "scale" else (1.0, value)
+                entries.append((k // n, k % n, slots.setdefault(core, len(slots)), factor))
+        pattern = Pattern(function, n, m, extra, tuple(entries))
+        number = self.storage.patterns.setdefault(pattern, len(self.storage.patterns))
+        if self.hot:
+            self.storage.hot_patterns.add(pattern)
+        a, v = self.filled(list(slots)), self.filled(node.args[1].args)
+        self.line(f"{function}_{number}({a}, {v}, {self.known[node.args[2]].value}, {out})")
+        return out
+
+    def settle(self, node: Node) -> str:
+        guess, following, done, carry = node.args
+        name, settled = self.filled(guess.args), self.variable("b", "mask")
+        self.line(f"{settled} = never()")
+
+        def update() -> None:
+            for k, value in enumerate(following.args):
+                self.line(f"{name}[{k}] = choose({settled}, {name}[{k}], {self.known[value].value})")
+            self.line(f"{settled} = either({settled}, {self.known[done].code})")
+            self.line(f"if not any_lane(negate({settled})):")
+            self.line("    break")
+
+        for inner in self.scope(carry, name, f"for _ in range({_SETTLE}):"):
+            schedule(self, [Job((), (*following.args, done), update)], inner)
+        self.line(f"{name}[0] = choose({settled}, {name}[0], splat(NAN))")
+        return name
+
+    def begin(self, node: Node) -> list[Job]:
+        if node.op == "scatter":
+            name = self.pending[node] = self.variable("a", "Output")
+            schedule(self, [Job((), (self.scratch,), lambda: None)], self.open)
+            self.line(f"{name} = w.scratch + {self.known[self.scratch].within(ATOM)}")
+            self.scratch = index.combine("iadd", self.scratch, node.args[0])
+            if not node.data:
+                self.line(f"clear({name}, {self.known[node.args[0]].code})")
+            return [self.store(name, "=" if node.data else "+=", item) for item in node.args[1:]]
+        loop, term = node.args
+        # The outermost sums are compensated, so that their rounding does not grow with their length.
+        exact = node.op == "sum" and not node.free
+        name = self.variable("s", "Sum") if exact else self.variable("v", "real")
+        self.pending[node] = name
+        self.line(f"{name} = empty_sum()" if exact else f"{name} = splat(0.0)")
+        form = (
+            "accumulate(&{0}, {1})"
+            if exact
+            else "{0} += {1}"
+            if node.op == "sum"
+            else "{0} = larger({0}, {1})"
+        )
+        return [Job((loop,), (term,), lambda: self.line(form.format(name, self.known[term].value)))]
+
+    def end(self, node: Node) -> None:
+        name = self.pending.pop(node)
+        if name in self.declarations.get("Sum", ()):
+            total = self.variable("v", "real")
+            self.line(f"{total} = sum_of({name})")
+            name = total
+        self.known[node] = Text(name)
+
+    def store(self, name: str, operator: str, item: Node) -> Job:
+        at, value, *loops = item.args
+
+        def act() -> None:
+            self.line(f"{name}[{self.known[at].code}] {operator} {self.known[value].value}")
+
+        return Job(tuple(loops), (at, value), act)
+
+    def inside(self, loop: Node) -> Iterator[frozenset[Node]]:
+        name = self.variable("i", "Py_ssize_t")
+        start, stop = (self.known[arg].code for arg in loop.args)
+        return self.scope(loop, name, f"for {name} in range({stop if start == '0' else f'{start}, {stop}'}):")
+
+    def scope(self, loop: Node, name: str, header: str) -> Iterator[frozenset[Node]]:
+        outside = self.known, self.open
+        # A second loop over an open index hides the first, and all that came from it.
+        self.known = {node: text for node, text in self.known.items() if loop not in node.free} | {
+            loop: Text(name)
+        }
+        self.open = frozenset(other for other in self.open if loop not in other.free) | {loop}
+        self.line(header)
+        self.depth += 1
+        yield self.open
+        self.depth -= 1
+        self.known, self.open = outside
+
+
+def write(routine: Routine, storage: Storage, *, hoisting: bool = True, checking: bool = False) -> Function:
+    """The function of `routine`. With `checking`, it tests each index that it computes."""
+    writes = lowering.hoist(routine.writes, storage) if hoisting else routine.writes
+    writes = lowering.address(writes, storage)
+    writer = _Writer(storage, writes, routine.hot, checking)
+    names = [name for name, items in routine.outputs.items() for _ in items]
+    schedule(writer, [writer.store(name, "=", item) for name, item in zip(names, writes, strict=True)])
+    storage.scratch.append(writer.scratch)
+    free = ("load", "scale", *_LEAVES)
+    operations = sum(node.kind == "real" and node.op not in free for node in writer.nodes)
+    return Function(routine, *_without_unused(writer.declarations, writer.lines), operations)
+
+
+def _without_unused(
+    declarations: dict[str, list[str]], lines: list[str]
+) -> tuple[dict[str, list[str]], list[str]]:
+    """Drop the scalars that nothing reads, such as an entry that a matrix pattern takes by its factor."""
+    words = [re.findall(r"\b[vbn]\d+\b", line) for line in lines]
+    reads = Counter(word for found in words for word in found)
+    kept = []
+    for line, found in zip(reversed(lines), reversed(words), strict=True):
+        if found and reads[found[0]] == 1 and line.lstrip().startswith(f"{found[0]} = "):
+            reads.subtract(found)
+        else:
+            kept.append(line)
+    names = {kind: [name for name in group if reads.get(name, 1)] for kind, group in declarations.items()}
+    return {kind: group for kind, group in names.items() if group}, kept[::-1]

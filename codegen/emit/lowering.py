@@ -1,0 +1,43 @@
+"""Rewrites that bring a routine's graph close to the machine, before it is scheduled."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ..graph import arrays, index
+from ..graph.node import Node, make, walk
+from ..graph.rewrite import substitute
+from .storage import Storage
+
+
+def hoist(writes: Sequence[Node], storage: Storage) -> list[Node]:
+    """Replace what depends on parameters alone by a constant that is computed once a run."""
+
+    def is_constant(node: Node) -> bool:
+        return node.kind == "real" and not (node.varies or node.free or node.op in ("number", "scale"))
+
+    found = [node for node in walk(writes, lambda node: not is_constant(node)) if is_constant(node)]
+    slots = {node: storage.constants.setdefault(node, len(storage.constants)) for node in found}
+    return substitute(writes, {node: make("constant", "real", data=slot) for node, slot in slots.items()})
+
+
+def address(writes: Sequence[Node], storage: Storage) -> list[Node]:
+    """Give each read of a source its place in the one array of that role, and note the index checks."""
+    done: dict[Node, Node] = {}
+    for node in walk(writes):
+        args = [done[arg] for arg in node.args]
+        if node.op in ("load", "iload") and args[0].op == "source" and args[0].data[1]:
+            role, name = args[0].data
+            if node.op == "iload":
+                storage.whole.add(name)
+            (offset,) = address([storage.offset(args[0])], storage)
+            args = [arrays.source(role, ""), index.combine("iadd", offset, args[1])]
+        elif node.op == "checked":
+            storage.checks[node] = None
+        done[node] = make(node.op, node.kind, *args, data=node.data, bound=bound_by(node.op, args))
+    return [done[item] for item in writes]
+
+
+def bound_by(op: str, args: Sequence[Node]) -> Sequence[Node]:
+    """The loops that a node closes."""
+    return {"sum": args[:1], "peak": args[:1], "write": args[2:], "settle": args[3:]}.get(op, ())

@@ -1,0 +1,1 @@
+"""From a model and a method to the formulas of one step."""

@@ -1,0 +1,225 @@
+"""Every formula that the loops of a kernel call, for one model and one method."""
+
+from __future__ import annotations
+
+import functools
+import math
+
+import numpy as np
+
+from ..dynamics import Dynamics, Tangent
+from ..graph import arrays, index, matrix, real
+from ..graph.forward import tangents
+from ..graph.node import Node, make, placeholders
+from ..graph.rewrite import substitute
+from ..methods import Method
+from ..model import Model
+from .layout import Layout, Points, read_numbers, starts, write_numbers, write_sites
+from .routine import Routine
+from .stage import EPS, Chart, stage
+
+#: The largest dimension for which Newton's method may keep a dense Jacobian.
+DENSE = 64
+
+
+class Derivation:
+    """The routines of a kernel. A point is a state, then its first integrals, then their dead bands."""
+
+    def __init__(self, model: Model, method: Method) -> None:
+        self.model, self.method = model, method
+        self.dynamics, self.layout = Dynamics(model), Layout(model)
+        self.spaces = [factor.space for factor in model.factors]
+        self.family = any(factor.count is not None for factor in model.factors)
+        #: The integrals that a step keeps. Other methods only measure H.
+        self.integrals = self.dynamics.integrals if method.keeps_energy else [model.hamiltonian]
+        self.two_point = model.discrete_bivector is not None and method.stages == 1 and method.implicit
+        self.dense = method.implicit and not self.family and self.layout.tangent_size.data <= DENSE
+        self.recorded = [*model.integrals, *model.outputs]
+        self._c, self._x = self.layout.read_state("c"), self.layout.read_state("x")
+        self._y, self._eta = self.layout.read_tangent("y"), self.layout.read_tangent("eta")
+
+    def routines(self) -> list[Routine]:
+        method = self.method
+        result = [self.sizes(), self.level(), self.measure(), self.gradients(), self.centre(), self.arrive()]
+        result += [self.gap(), self.observe()]
+        if method.stages > 1 or len(self.integrals) > 1 or not method.implicit:
+            result.append(self.field())
+        if method.implicit:
+            ends, one_stage = self.ends(), self.stage()
+            result += [ends, ends.slope("eta"), one_stage, one_stage.slope("end", "c", "y", "k", "average")]
+        if method.quadrature:
+            result += [pullback := self.pullback(), pullback.slope("c", "y")]
+        if method.implicit and method.stages == 1:
+            result.append(self.discrete())
+        if self.dense:
+            result.append(self.slopes())
+        if self.model.events:
+            result += [self.locate(), self.watch()]
+        return result
+
+    def _centre(self) -> Points:
+        if not self.method.centred:
+            return self._x
+        return [space.centre(x, eta) for space, x, eta in zip(self.spaces, self._x, self._eta, strict=True)]
+
+    def _end(self) -> Points:
+        if not self.method.centred:
+            return Chart(self.dynamics, self._x, self._eta).point()
+        parts = zip(self.spaces, self._x, self._centre(), self._eta, strict=True)
+        return [space.arrive(x, c, eta) for space, x, c, eta in parts]
+
+    def _at(self, chart: Chart) -> dict[Node, Node]:
+        return self.layout.bind("c" if chart.y is None else chart.point())
+
+    def sizes(self) -> Routine:
+        scales = [space.scale(x) for space, x in zip(self.spaces, self._x, strict=True)]
+        doc = "For each tangent coordinate, the step that changes x by about its own size."
+        return Routine("sizes", doc, ("x",), {"out": self.layout.write_tangents(scales)})
+
+    def level(self) -> Routine:
+        levels = []
+        for factor, y in zip(self.model.factors, self._y, strict=True):
+            runs = np.split(y, np.cumsum(factor.space.dimensions)[:-1])
+            levels.append(
+                matrix.array([arrays.peak_over(factor.loops, real.largest(r)) for r in runs for _ in r])
+            )
+        doc = "For each tangent coordinate, the largest magnitude in y within the same variable."
+        return Routine("level", doc, ("y",), {"out": self.layout.write_tangents(levels)})
+
+    def measure(self) -> Routine:
+        bands = []
+        for value in self.integrals:
+            size = self.dynamics.gradient(value).sensitivity()
+            bands.append(EPS * real.select(real.less(size, math.inf), size, real.absolute(value)))
+        doc = "The first integrals at x, then their dead bands: eps times the sum of |v dH/dv|."
+        return Routine("measure", doc, ("x",), {"out": write_numbers([*self.integrals, *bands])}).at(
+            self.layout.bind("x")
+        )
+
+    def gradients(self) -> Routine:
+        vectors = [self.dynamics.differential(value) for value in self.integrals]
+        doc = "The trivialised differential of H at x."
+        if len(vectors) > 1:
+            vectors += [self.dynamics.sharpen(g) for g in vectors]
+            doc = "The trivialised differentials of the integrals at x, then their gradients in the metric."
+        outputs = {"out": self.layout.write_tangents(*vectors)}
+        return Routine("gradients", doc, ("x",), outputs, hot=False).at(self.layout.bind("x"))
+
+    def centre(self) -> Routine:
+        doc = "The centre of the chart for the step eta from x."
+        return Routine("centre", doc, ("x", "eta"), {"c": self.layout.write_state(self._centre())})
+
+    def ends(self) -> Routine:
+        end = self._end()
+        values = substitute(self.integrals, self.layout.bind(end))
+        writes = self.layout.write_state(end) if self.two_point else []
+        if self.method.keeps_energy:
+            writes += write_numbers(values, self.layout.state_size)
+        doc = "The centre of the step eta from x, and what the stages need of the point at its end."
+        return Routine(
+            "ends", doc, ("x", "eta"), {"c": self.layout.write_state(self._centre()), "end": writes}
+        )
+
+    def arrive(self) -> Routine:
+        points = []
+        for space, x, eta, end in zip(self.spaces, self._x, self._eta, self._end(), strict=True):
+            rate = space.velocity(x, eta)
+            still = functools.reduce(real.both, matrix.each(real.equal, x + rate, x))
+            exact = all(a is b for a, b in zip(space.restore(end), x + rate, strict=True))
+            points.append(
+                end if exact else matrix.each(functools.partial(real.select, still), x, space.restore(end))
+            )
+        doc = "The end of the step eta from x, returned to its space. What does not move keeps its bits."
+        return Routine("arrive", doc, ("x", "eta"), {"out": self.layout.write_state(points)})
+
+    def gap(self) -> Routine:
+        parts = zip(self.spaces, self._x, self._c, strict=True)
+        vector = [space.trivialise(x, c - x) for space, x, c in parts]
+        doc = "The tangent vector from x to a nearby state c."
+        return Routine("gap", doc, ("x", "c"), {"out": self.layout.write_tangents(vector)}, hot=False)
+
+    def field(self) -> Routine:
+        at_centre = self.method.stages == 1 and self.method.centred
+        chart = Chart(self.dynamics, self._c, None if at_centre else self._y, self.method.plain)
+        outputs = {"f": self.layout.write_tangents(chart.unpush(self.dynamics.field))}
+        return Routine("field", "The vector field at y in the chart about c.", ("c", "y"), outputs).at(
+            self._at(chart)
+        )
+
+    def slopes(self) -> Routine:
+        # With one stage the centre moves with the unknown, and the chart's own derivative plays no part.
+        flat = placeholders(self.layout.tangent_size.data)
+        y: Tangent = [matrix.array(flat[span]) for span in self.dynamics.slices]
+        chart = Chart(self.dynamics, self._c, y)
+        field = self.dynamics.field if self.method.stages == 1 else chart.unpush(self.dynamics.field)
+        values = substitute(np.concatenate(field), self._at(chart))
+        loop = index.loop(0, make("symbol", "int", data="DIRECTIONS"), depth=-1)
+        along = np.concatenate(self.layout.read_tangent("axes", loop))
+        changes = substitute(
+            tangents(values, dict(zip(flat, along, strict=True))), dict.fromkeys(flat, real.ZERO)
+        )
+        writes = [arrays.write(index.position(loop, len(flat), d), v, [loop]) for d, v in enumerate(changes)]
+        doc = "The derivative of the vector field at c along each of the axes, for Newton's method."
+        return Routine("slopes", doc, ("c", "axes"), {"out": writes})
+
+    def pullback(self) -> Routine:
+        chart = Chart(self.dynamics, self._c, self._y, self.method.plain)
+        vectors = [chart.pull(self.dynamics.differential(value)) for value in self.integrals]
+        doc = "The differentials of the integrals at y in the chart about c, for the quadrature."
+        outputs = {"g": self.layout.write_tangents(*vectors)}
+        return Routine("pullback", doc, ("c", "y"), outputs).at(self._at(chart))
+
+    def stage(self) -> Routine:
+        method, layout, count = self.method, self.layout, len(self.integrals)
+        chart = Chart(self.dynamics, self._c, self._y if method.stages > 1 else None)
+        if method.keeps_energy:
+            averages = (
+                [layout.read_tangent("average", a) for a in range(count)] if method.quadrature else None
+            )
+            found = stage(
+                chart, layout.read_tangent("k"), averages, read_numbers("band", count), self.two_point
+            )
+            field, directions = found.field, found.directions
+            sums = [*found.work, found.norm, *([found.independence] if count > 1 else [])]
+        else:
+            field, directions, sums = self.dynamics.field, [], []
+            if self.two_point:
+                g = self.dynamics.covector(self.model.hamiltonian)
+                field = self.dynamics.flow(g, self.model.discrete_bivector or ())
+        outputs = {"f": layout.write_tangents(field), "p": layout.write_tangents(*directions)}
+        doc = "The right side of a stage is h (f + sum of alpha p). `sums` holds each G.K, then K.W K."
+        inputs = ("x", "band", "end", "c", "y", "k", "average")
+        routine = Routine("stage", doc, inputs, outputs | {"sums": write_numbers(sums)})
+        return routine.at(self._at(chart) | layout.bind("x", "start"))
+
+    def discrete(self) -> Routine:
+        (alpha,) = read_numbers("alpha", 1)
+        parts = zip(self._y, self.dynamics.lower(self._eta), strict=True)
+        vector = self.dynamics.tangent_part([g + matrix.times(alpha, lowered) for g, lowered in parts])
+        doc = "The discrete differential y + alpha W eta, tangent at c."
+        outputs = {"out": self.layout.write_tangents(vector)}
+        return Routine("discrete", doc, ("c", "y", "eta", "alpha"), outputs, hot=False).at(
+            self.layout.bind("c")
+        )
+
+    def locate(self) -> Routine:
+        outputs = {"out": self.layout.write_state(Chart(self.dynamics, self._c, self._y).point())}
+        return Routine("locate", "The state at y in the chart about c.", ("c", "y"), outputs)
+
+    def watch(self) -> Routine:
+        outputs = {"out": write_numbers(event.when for event in self.model.events)}
+        return Routine("watch", "The functions of the events at x.", ("x",), outputs).at(
+            self.layout.bind("x")
+        )
+
+    def recorded_starts(self) -> list[Node]:
+        """Where `observe` writes each recorded quantity, and where it ends."""
+        return starts([1, *(index.combine("imul", q.count or 1, q.value.size) for q in self.recorded)])[1:]
+
+    def observe(self) -> Routine:
+        parts = zip(self.model.factors, self.dynamics.points, strict=True)
+        writes = write_numbers([real.largest(arrays.peak_over(f.loops, f.space.defect(x)) for f, x in parts)])
+        for quantity, start in zip(self.recorded, self.recorded_starts(), strict=False):
+            writes += write_sites(quantity.value, quantity.count, start)
+        doc = "The distance of x from its space, then the further integrals and the outputs."
+        return Routine("observe", doc, ("x",), {"out": writes}).at(self.layout.bind("x"))

@@ -1,0 +1,151 @@
+"""The right side of one stage, in the chart about the centre c.
+
+The right side is h (F + sum of alpha_a P_a), with one Gonzalez correction alpha_a for each first integral.
+It is exactly affine in them: they all add the same covector, T^-T W K, to their discrete differentials.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from ..dynamics import Dynamics, Tangent, mix
+from ..graph import arrays, calculus, matrix, real
+from ..graph.matrix import Array
+from ..graph.node import Node
+from .layout import Points
+
+#: Below this share of its terms, a differential is too noisy to divide the error of a quadrature by.
+_RESOLVED = 1e-5
+EPS = 2.0**-52
+
+
+@dataclass(frozen=True)
+class Chart:
+    """The point y about c, where None is the centre itself. `plain` takes T as 1 on groups."""
+
+    dynamics: Dynamics
+    c: Points
+    y: Tangent | None
+    plain: bool = False
+
+    def point(self) -> Points:
+        if self.y is None:
+            return self.c
+        return [f.space.chart(c, y) for f, c, y in zip(self.dynamics.factors, self.c, self.y, strict=True)]
+
+    def _map(self, name: str, vector: Tangent, *, transposed: bool = False) -> Tangent:
+        if self.y is None:
+            return vector
+        result = []
+        for factor, c, y, v in zip(self.dynamics.factors, self.c, self.y, vector, strict=True):
+            linear: Callable[[Array], Array] = partial(getattr(factor.space, name), c, y)
+            if self.plain and factor.space.is_group:
+                result.append(v)
+            else:
+                result.append(calculus.transposed(linear, len(v), v) if transposed else linear(v))
+        return result
+
+    def push(self, v: Tangent) -> Tangent:
+        """T v."""
+        return self._map("push", v)
+
+    def unpush(self, w: Tangent) -> Tangent:
+        """T^-1 w."""
+        return self._map("unpush", w)
+
+    def pull(self, g: Tangent) -> Tangent:
+        """T^T g."""
+        return self._map("push", g, transposed=True)
+
+    def unpull(self, g: Tangent) -> Tangent:
+        """T^-T g."""
+        return self._map("unpush", g, transposed=True)
+
+
+@dataclass(frozen=True)
+class Stage:
+    field: Tangent
+    #: For each integral: P_a, and G_a.K, which is what the stage adds to it without the correction.
+    directions: list[Tangent]
+    work: list[Node]
+    #: K.W K.
+    norm: Node
+    #: The determinant of the Gram matrix of the unit differentials: 0 where integrals are dependent.
+    independence: Node
+
+
+def _inverse_or_zero(value: Node) -> Node:
+    return real.select(real.less(0, value), 1 / value, 0)
+
+
+def _duals(dynamics: Dynamics, differentials: list[Tangent]) -> tuple[list[Tangent], Node]:
+    """Vectors U_a in the span of the gradients with A_a.U_b = 1 or 0, and their independence."""
+    raised = [dynamics.sharpen(a) for a in differentials]
+    squares = [dynamics.inner(a, v) for a, v in zip(differentials, raised, strict=True)]
+    if len(raised) == 1:
+        return [mix([(_inverse_or_zero(squares[0]), raised[0])])], real.ONE
+    # Integrals have their own units, so the Gram matrix is scaled before it is inverted.
+    units = matrix.array([real.select(real.less(0, s), real.power(s, -0.5), 0) for s in squares])
+    gram = matrix.eye(len(raised))
+    for a, differential in enumerate(differentials):
+        for b in range(a):
+            gram[a, b] = gram[b, a] = dynamics.inner(differential, raised[b]) * units[a] * units[b]
+    inverse = matrix.inverse(gram) * matrix.outer(units, units)
+    independence = matrix.determinant(gram)
+    for square in squares:
+        independence = real.select(real.less(0, square), independence, 0)
+    return [mix(zip(row, raised, strict=True)) for row in inverse], independence
+
+
+def _resolved(dynamics: Dynamics, differential: Tangent, band: Node) -> Node:
+    """1, falling to 0 where the differential is lost in rounding, as at a steady spin."""
+    size = real.total(
+        arrays.sum_over(factor.loops, matrix.dot(matrix.each(real.absolute, g), factor.space.scale(x)))
+        for factor, x, g in zip(dynamics.factors, dynamics.points, differential, strict=True)
+    )
+    return real.frozen(real.minimum(real.maximum(size * (EPS / _RESOLVED) / band - 1, 0), 1))
+
+
+def stage(
+    chart: Chart, k: Tangent, averages: list[Tangent] | None, bands: list[Node], two_point: bool
+) -> Stage:
+    """The formulas at the state `chart.point()`, for the unknown k.
+
+    `averages` are the G_a of a quadrature; without them G_a is the differential at the stage. With
+    `two_point`, the model's discrete bivector replaces its bivector.
+    """
+    dynamics = chart.dynamics
+    model, inner = dynamics.model, dynamics.inner
+    bivector = model.discrete_bivector if two_point else model.bivector
+    lowered, moved = dynamics.lower(k), chart.push(k)
+    z, norm = chart.unpull(lowered), inner(k, lowered)
+    differentials = [dynamics.differential(value) for value in dynamics.integrals]
+    if bivector is not None and len(differentials) == 1:
+        g = chart.unpull(averages[0]) if averages else dynamics.covector(model.hamiltonian)
+        work = inner(averages[0], k) if averages else inner(differentials[0], moved)
+        field, direction = (chart.unpush(dynamics.flow(v, bivector)) for v in (g, z))
+        return Stage(field, [direction], [work], norm, real.ONE)
+
+    duals, independence = _duals(dynamics, differentials)
+    works = [inner(a, moved) for a in differentials]
+    field = dynamics.field
+    if two_point and bivector is not None:
+        field = dynamics.flow(differentials[0], bivector)
+        field = mix([(1, field), *((-inner(a, field), u) for a, u in zip(differentials, duals, strict=True))])
+    if averages:
+        # det(M) / det(A^T A) (F - A M^-1 B^T F), written in E = B - A, since A^T F is zero.
+        excess = [
+            mix([(trust, mix([(1, chart.unpull(average)), (-1, a)]))])
+            for average, a, band in zip(averages, differentials, bands, strict=True)
+            for trust in [_resolved(dynamics, a, band)]
+        ]
+        works = [work + inner(e, moved) for work, e in zip(works, excess, strict=True)]
+        overlap = matrix.eye(len(duals)) + matrix.array([[inner(e, u) for u in duals] for e in excess])
+        duals = [mix(zip(column, duals, strict=True)) for column in matrix.inverse(overlap).T]
+        field = mix([(1, field), *((-inner(e, field), u) for e, u in zip(excess, duals, strict=True))])
+        field = mix([(matrix.determinant(overlap), field)])
+    along = inner(z, field)
+    directions = [chart.unpush(mix([(inner(z, u), field), (-along, u)])) for u in duals]
+    return Stage(chart.unpush(field), directions, works, norm, independence)
