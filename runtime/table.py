@@ -72,7 +72,7 @@ def read(path: Path) -> Solution:
             layout = Layout("", "", _shapes(names[1 + many : -1]), {})
             if layout.row_size != len(names) + 1 - many or labels(layout) != names[many:]:
                 raise ValueError("its header is not one that lie-dg writes")
-            numbers = np.fromiter((tuple(map(float, row)) for row in records), f"({len(names)},)f8")
+            numbers = np.fromiter(_numbers(records, len(names)), np.float64).reshape(-1, len(names))
         rows = np.column_stack(
             [
                 numbers[:, int(many)],
@@ -82,10 +82,17 @@ def read(path: Path) -> Solution:
             ]
         )
         return _ensemble(layout, numbers[:, 0], rows) if many else Solution(layout, layout.split(rows))
-    except (ValueError, csv.Error) as error:
+    except (ValueError, csv.Error, OverflowError) as error:
         raise ProblemError(
             f"{path}: this is not a run that lie-dg saved, or it is damaged ({error}); run it again"
         ) from error
+
+
+def _numbers(records: Iterator[list[str]], width: int) -> Iterator[float]:
+    for number, record in enumerate(records, 1):
+        if len(record) != width:
+            raise ValueError(f"row {number} has {len(record)} of {width} values")
+        yield from map(float, record)
 
 
 def _ensemble(layout: Layout, members: Floats, rows: Floats) -> Ensemble:
