@@ -70,16 +70,18 @@ def command(
 
 def _row(name: str, trial: Trial) -> tuple[object, ...]:
     stats = trial.run.stats
-    orders = name, METHODS[name].order, _figure(trial.order, ".2f")
+    orders = name, METHODS[name].order, _order(trial)
     if trial.failure:
         return (*orders, "failed", *"-" * 4)
-    errors = _figure(trial.error, ".1e"), f"{stats['relative_energy_error']:.1e}"
+    errors = "-" if math.isnan(trial.error) else f"{trial.error:.1e}", f"{stats['relative_energy_error']:.1e}"
     cost = duration(trial.seconds), duration(trial.seconds / max(stats["steps"], 1))
     return (*orders, *errors, f"{stats['iterations_per_step']:.1f}", *cost)
 
 
-def _figure(number: float, style: str) -> str:
-    return "-" if math.isnan(number) else format(number, style)
+def _order(trial: Trial) -> str:
+    if math.isnan(trial.order):
+        return "-"
+    return f"{trial.order:.2f}" if trial.settled else f"~{trial.order:.0f}"
 
 
 def _draw(trials: dict[str, Trial], title: str, path: Path) -> None:
@@ -91,7 +93,7 @@ def _draw(trials: dict[str, Trial], title: str, path: Path) -> None:
     order, energy, cost = figure.subplots(1, 3)
     for k, (name, trial) in enumerate(trials.items()):
         steps, errors = np.reshape(trial.ladder, (-1, 2)).T
-        order.plot(steps, errors, "o-", markersize=4, label=f"{name} ({_figure(trial.order, '.1f')})")
+        order.plot(steps, errors, "o-", markersize=4, label=f"{name} ({_order(trial)})")
         change = np.abs(trial.run.energy - trial.run.energy[0]) / (abs(trial.run.energy[0]) or 1.0)
         energy.plot(trial.run.t[1:], np.maximum.accumulate(change)[1:].clip(1e-17), color=f"C{k}")
         cost.barh(name, trial.seconds * 1e3, color=f"C{k}")

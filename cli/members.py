@@ -22,6 +22,7 @@ _COMMA = re.compile(r"[-+]?[0-9]*,[0-9]+([eE][-+]?[0-9]+)?")
 _THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
 _GROUPED = re.compile(r"[-+]?[0-9]{1,3}([., '][0-9]{3})+([.,][0-9]+)?")
 _DATE = re.compile(r"[0-9]{1,4}([-/.])[0-9]{1,2}\1[0-9]{1,4}")
+_BRACKETED = re.compile(r"\([0-9.,]+\)")
 _PLAIN = "format the column as plain numbers"
 
 #: The number of a line, and its cells.
@@ -118,7 +119,16 @@ def _cell(cell: str, place: str, comma: bool) -> float | Floats:
         if _GROUPED.fullmatch(cell) or _DATE.fullmatch(cell) or cell.endswith("%"):
             cause = "has separators of thousands, or is a date or a percentage"
             raise ProblemError(f"{place}: {cell[:60]!r} {cause}; {_PLAIN}") from None
-        return evaluate_text(cell, place)
+        return _formula(cell, place)
     if not math.isfinite(number):
         raise ProblemError(f"{place}: the value is NaN or infinite; give a finite number")
     return number
+
+
+def _formula(cell: str, place: str) -> Floats:
+    if _BRACKETED.fullmatch(cell):
+        raise ProblemError(f"{place}: {cell[:60]!r} may be an accountant's negative number; {_PLAIN}")
+    try:
+        return evaluate_text(cell, "as a formula")
+    except ProblemError as error:
+        raise ProblemError(f"{place}: {cell[:60]!r} is not a number; {error}") from None

@@ -34,6 +34,11 @@ class Trial:
     ladder: list[tuple[float, float]]
     order: float
 
+    @property
+    def settled(self) -> bool:
+        """Whether the slope had stopped changing before rounding took over."""
+        return len(self.ladder) > 3 and abs(_slope(self.ladder[-4:-1]) - self.order) < 0.05 * self.order
+
 
 def measure(solve: Callable[..., Solution], step: float, until: float) -> Trial:
     """There is no true solution, so each error is the change that halving the step makes."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 import sys
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -26,6 +27,8 @@ _LINES = 18
 _PATHS = 12
 _PIXELS = 600
 
+_VECTORS = re.compile(r"\b(R\(\d+\)|S2|Sphere)")
+
 #: A panel's title, its projection and the function that fills its axes.
 Panel = tuple[str, str | None, Callable[[Any], None]]
 
@@ -43,6 +46,7 @@ def plot_solution(solution: Solution, path: files.PathLike | None = None) -> Fig
     for k, (title, projection, draw) in enumerate(panels, start=1):
         axes = figure.add_subplot(rows, columns, k, projection=projection)
         axes.set_title(title, parse_math=False)
+        axes.ticklabel_format(scilimits=(-3, 4))
         draw(axes)
     title = f"{solution.problem} by {solution.method}" if solution.problem else ""
     if isinstance(solution, Ensemble):
@@ -160,9 +164,8 @@ def _paths(quantities: dict[str, Floats], spaces: dict[str, str]) -> Iterator[Pa
     for k, (name, values) in enumerate(quantities.items()):
         if values.ndim not in (3, 4) or values.shape[-1] not in (2, 3) or _is_kept(values):
             continue
-        space = spaces.get(name, "")
-        if values.ndim == 4 and "^" not in space:
-            continue  # the rows of a matrix are not points
+        if values.ndim == 4 and not _VECTORS.search(spaces.get(name, "")):
+            continue  # a matrix, whose rows are not the sites of a family
         sites = values if values.ndim == 4 else values[:, :, None]
         paths = sites[:, :, :_PATHS].swapaxes(1, 2).reshape(-1, sites.shape[1], sites.shape[3])[:_MEMBERS]
         if paths.shape[-1] == 3 and _is_kept(np.linalg.norm(paths, axis=-1), 1e-3):

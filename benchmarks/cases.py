@@ -1,0 +1,83 @@
+"""What each benchmark integrates, and with which method and step. Tune here."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Case:
+    system: str
+    method: str
+    step: float
+    until: float
+    error: float | None = None  # the largest error at `until` with which a time counts
+
+
+CASES = {
+    "order-16": Case("rigid_body", "gonzalez16", 1 / 14, 1000, 1e-11),
+    "rigid-body": Case("rigid_body", "gonzalez16", 1 / 14, 1000, 1e-11),
+    "rigid-step": Case("rigid_body", "gonzalez", 1 / 64, 1000),
+    "elastic-step": Case("pseudo_rigid_body", "gonzalez", 1 / 16, 500),
+    "planets": Case("outer_solar_system", "gonzalez16", 400, 200_000, 1e-10),
+    "spins": Case("spin_chain", "gonzalez16", 1 / 3, 5, 1e-11),
+    "spin-scaling": Case("spin_chain", "gonzalez", 0.1, 2),
+    "spin-memory": Case("spin_chain", "gonzalez", 0.1, 0.3),
+    "lanes": Case("rigid_body", "gonzalez", 1 / 64, 200),
+    "threads": Case("rigid_body", "gonzalez", 1 / 64, 500),
+    "batch": Case("rigid_body", "gonzalez16", 1 / 14, 1000, 1e-11),
+    "ensemble-memory": Case("rigid_body", "gonzalez", 1 / 64, 1),
+    "step-memory": Case("rigid_body", "gonzalez", 1 / 64, 200_000),
+    "rigid-build": Case("rigid_body", "gonzalez", 1 / 16, 50),
+    "elastic-build": Case("pseudo_rigid_body", "gonzalez", 1 / 16, 500),
+    "warm-run": Case("rigid_body", "gonzalez", 1 / 16, 50),
+}
+
+#: The methods that cost most to build, one of each kind of scheme.
+HEAVIEST = ("gonzalez16", "avf16", "collocation16")
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """One row of the work-precision benchmark."""
+
+    until: float
+    steps: dict[str, tuple[float, ...]]  # by method
+    long_until: float
+    long_run: tuple[str, float]  # method and step
+
+
+SWEEPS = {
+    "rigid_body": Sweep(
+        until=100,
+        steps={
+            "gonzalez4": (1 / 32, 1 / 64, 1 / 128, 1 / 256, 1 / 512),
+            "gonzalez8": (1 / 12, 1 / 16, 1 / 24, 1 / 32, 1 / 48, 1 / 64),
+            "gonzalez16": (1 / 7, 1 / 8, 1 / 10, 1 / 12, 1 / 14, 1 / 16),
+        },
+        long_until=10_000,
+        long_run=("gonzalez16", 1 / 14),
+    ),
+    "pseudo_rigid_body": Sweep(
+        until=50,
+        steps={
+            "gonzalez8": (1 / 3, 1 / 4, 1 / 6, 1 / 8, 1 / 12, 1 / 16),
+            "gonzalez16": (1, 1 / 1.5, 1 / 2, 1 / 2.5, 1 / 3),
+        },
+        long_until=20_000,
+        long_run=("gonzalez16", 1 / 3),
+    ),
+    "outer_solar_system": Sweep(
+        until=200_000,
+        steps={"gonzalez8": (400, 250, 160, 100, 62.5, 40), "gonzalez16": (1250, 1000, 800, 625, 500, 400)},
+        long_until=2e7,
+        long_run=("gonzalez16", 400),
+    ),
+    "spin_chain": Sweep(
+        until=5,
+        steps={
+            "gonzalez8": (1 / 3, 1 / 4, 1 / 6, 1 / 10, 1 / 16, 1 / 24),
+            "gonzalez16": (1, 5 / 7, 1 / 2, 5 / 13, 1 / 3, 1 / 4),
+        },
+        long_until=2000,
+        long_run=("gonzalez16", 1 / 3),
+    ),
+}
