@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -48,16 +47,7 @@ def describe(
             "events": [{"name": e.name, "direction": e.direction, "stop": e.stop} for e in model.events],
             "dissipative": bool(model.dissipation),
             "indices": storage.places(),
-            "defaults": [
-                [
-                    p.name,
-                    np.full(p.shape, None).tolist()
-                    if defaults is None
-                    else np.asarray(defaults[p.name]).tolist(),
-                    math.prod(p.shape) if p.table else None,
-                ]
-                for p in model.parameters
-            ],
+            "defaults": {name: np.asarray(value).tolist() for name, value in (defaults or {}).items()},
             "attached": attached,
         },
         separators=(",", ":"),

@@ -37,6 +37,7 @@ class Derivation:
         self.recorded = [*model.integrals, *model.outputs]
         self._c, self._x = self.layout.read_state("c"), self.layout.read_state("x")
         self._y, self._eta = self.layout.read_tangent("y"), self.layout.read_tangent("eta")
+        self._middle, self._end = self.step(self._x, self._eta)
 
     def routines(self) -> list[Routine]:
         method = self.method
@@ -57,16 +58,20 @@ class Derivation:
             result += [self.locate(), self.watch()]
         return result
 
-    def _centre(self) -> Points:
+    def step(self, x: Points, eta: Tangent) -> tuple[Points, Points]:
+        """The centre and the end of the step eta from x."""
         if not self.method.centred:
-            return self._x
-        return [space.centre(x, eta) for space, x, eta in zip(self.spaces, self._x, self._eta, strict=True)]
+            return x, Chart(self.dynamics, x, eta).point()
+        c = [space.centre(*parts) for space, *parts in zip(self.spaces, x, eta, strict=True)]
+        return c, [space.arrive(*parts) for space, *parts in zip(self.spaces, x, c, eta, strict=True)]
 
-    def _end(self) -> Points:
-        if not self.method.centred:
-            return Chart(self.dynamics, self._x, self._eta).point()
-        parts = zip(self.spaces, self._x, self._centre(), self._eta, strict=True)
-        return [space.arrive(x, c, eta) for space, x, c, eta in parts]
+    def uncorrected(self) -> Tangent:
+        """The right side of a method that makes no correction."""
+        if not self.two_point:
+            return self.dynamics.field
+        return self.dynamics.flow(
+            self.dynamics.covector(self.model.hamiltonian), self.model.discrete_bivector or ()
+        )
 
     def _at(self, chart: Chart) -> dict[Node, Node]:
         return self.layout.bind("c" if chart.y is None else chart.point())
@@ -107,22 +112,20 @@ class Derivation:
 
     def centre(self) -> Routine:
         doc = "The centre of the chart for the step eta from x."
-        return Routine("centre", doc, ("x", "eta"), {"c": self.layout.write_state(self._centre())})
+        return Routine("centre", doc, ("x", "eta"), {"c": self.layout.write_state(self._middle)})
 
     def ends(self) -> Routine:
-        end = self._end()
+        end = self._end
         values = substitute(self.integrals, self.layout.bind(end))
         writes = self.layout.write_state(end) if self.two_point else []
         if self.method.keeps_energy:
             writes += write_numbers(values, self.layout.state_size)
         doc = "The centre of the step eta from x, and what the stages need of the point at its end."
-        return Routine(
-            "ends", doc, ("x", "eta"), {"c": self.layout.write_state(self._centre()), "end": writes}
-        )
+        return Routine("ends", doc, ("x", "eta"), {"c": self.layout.write_state(self._middle), "end": writes})
 
     def arrive(self) -> Routine:
         points = []
-        for space, x, eta, end in zip(self.spaces, self._x, self._eta, self._end(), strict=True):
+        for space, x, eta, end in zip(self.spaces, self._x, self._eta, self._end, strict=True):
             rate = space.velocity(x, eta)
             still = functools.reduce(real.both, matrix.each(real.equal, x + rate, x))
             exact = all(a is b for a, b in zip(space.restore(end), x + rate, strict=True))
@@ -182,10 +185,7 @@ class Derivation:
             field, directions = found.field, found.directions
             sums = [*found.work, found.norm, *([found.independence] if count > 1 else [])]
         else:
-            field, directions, sums = self.dynamics.field, [], []
-            if self.two_point:
-                g = self.dynamics.covector(self.model.hamiltonian)
-                field = self.dynamics.flow(g, self.model.discrete_bivector or ())
+            field, directions, sums = self.uncorrected(), [], []
         outputs = {"f": layout.write_tangents(field), "p": layout.write_tangents(*directions)}
         doc = "The right side of a stage is h (f + sum of alpha p). `sums` holds each G.K, then K.W K."
         inputs = ("x", "band", "end", "c", "y", "k", "average")

@@ -114,7 +114,7 @@ def stage(
     """The formulas at the state `chart.point()`, for the unknown k.
 
     `averages` are the G_a of a quadrature; without them G_a is the differential at the stage. With
-    `two_point`, the model's discrete bivector replaces its bivector.
+    `two_point`, the model's discrete bivector replaces its bivector. Bands of zero mean exact arithmetic.
     """
     dynamics = chart.dynamics
     model, inner = dynamics.model, dynamics.inner
@@ -139,7 +139,7 @@ def stage(
         excess = [
             mix([(trust, mix([(1, chart.unpull(average)), (-1, a)]))])
             for average, a, band in zip(averages, differentials, bands, strict=True)
-            for trust in [_resolved(dynamics, a, band)]
+            for trust in [real.ONE if band is real.ZERO else _resolved(dynamics, a, band)]
         ]
         works = [work + inner(e, moved) for work, e in zip(works, excess, strict=True)]
         overlap = matrix.eye(len(duals)) + matrix.array([[inner(e, u) for u in duals] for e in excess])

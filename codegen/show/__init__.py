@@ -1,0 +1,1 @@
+"""The derived formulas as SymPy objects, as text and as LaTeX."""

@@ -1,0 +1,132 @@
+"""The equations of a whole step as one graph: what a kernel's loops put together, in exact arithmetic."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from ..dynamics import Tangent, mix
+from ..graph import arrays, index, matrix, real
+from ..graph.forward import tangents
+from ..graph.matrix import Array
+from ..graph.node import Node
+from ..graph.rewrite import substitute, substitute_in
+from ..scheme.derivation import Derivation
+from ..scheme.layout import read_numbers
+from ..scheme.stage import Chart, Stage, stage
+from ..scheme.tableau import tableau
+
+
+def vector(derivation: Derivation, role: str) -> Tangent:
+    """A tangent vector whose factor number k is read from the source (role, k)."""
+    return [
+        matrix.array(
+            [
+                arrays.load(arrays.source(role, str(k)), index.position(factor.site, width, d))
+                for d in range(width)
+            ]
+        )
+        for k, factor in enumerate(derivation.model.factors)
+        for width in [factor.space.dimension]
+    ]
+
+
+class Equations:
+    """The unknowns are read from the sources "K0", "K1" and so on, and the step from "h"."""
+
+    def __init__(self, derivation: Derivation) -> None:
+        self.derivation, self.dynamics = derivation, derivation.dynamics
+        self.method, self.tableau = derivation.method, tableau(derivation.method)
+        self.unknowns = [vector(derivation, f"K{j}") for j in range(self.method.stages)]
+        self.eta = self._blend(self.tableau.weights)
+        self.centre, self.end = derivation.step(self.dynamics.points, self.eta)
+        (self.h,) = read_numbers("h", 1)
+
+    def _blend(self, weights: list[float]) -> Tangent:
+        return mix(zip(weights, self.unknowns, strict=True))
+
+    def _at(self, chart: Chart) -> dict[Node, Node]:
+        """Replacements that move a formula to the chart's point, and give it the two ends of the step."""
+        layout, c = self.derivation.layout, self.derivation.layout.bind(self.centre, "c")
+        point = [substitute_in(part, c) for part in chart.point()]
+        ends = layout.bind("state", "start") | layout.bind(self.end, "end")
+        return layout.bind(point) | c | ends
+
+    def _chart(self, path: list[float] | None, plain: bool = False) -> Chart:
+        y = None if path is None else self._blend(path)
+        return Chart(self.dynamics, self.derivation.layout.read_state("c"), y, plain)
+
+    def _moved(self, v: Tangent, chart: Chart) -> Tangent:
+        at = self._at(chart)
+        return [substitute_in(part, at) for part in v]
+
+    @cached_property
+    def averages(self) -> list[list[Tangent]]:
+        """For each stage, the quadrature of each integral's differential."""
+        charts = [self._chart(path, self.method.plain) for path in self.tableau.quadrature_path]
+        pulled = [
+            [self._moved(chart.pull(self.dynamics.differential(value)), chart) for chart in charts]
+            for value in self.derivation.integrals
+        ]
+        return [[mix(zip(row, g, strict=True)) for g in pulled if charts] for row in self.tableau.average]
+
+    @cached_property
+    def stages(self) -> list[Stage]:
+        derivation, result = self.derivation, []
+        count = len(derivation.integrals)
+        for k, path, averages in zip(self.unknowns, self.tableau.path, self.averages, strict=True):
+            chart = self._chart(path if self.method.stages > 1 else None)
+            if not self.method.keeps_energy:
+                return [Stage(self._moved(derivation.uncorrected(), chart), [], [], real.ZERO, real.ONE)]
+            # The averages are formulas of the start, so they go in while the rest moves to the stage.
+            stand_ins = [vector(derivation, f"G{a}") for a in range(len(averages))]
+            found = stage(chart, k, stand_ins, [real.ZERO] * count, derivation.two_point)
+            at = self._at(chart)
+            for stand_in, average in zip(stand_ins, averages, strict=True):
+                at |= dict(zip(np.concatenate(stand_in), np.concatenate(average), strict=True))
+            field, *directions = ([substitute_in(p, at) for p in v] for v in (found.field, *found.directions))
+            *work, norm = substitute([*found.work, found.norm], at)
+            result.append(Stage(field, directions, work, norm, real.ONE))
+        return result
+
+    @cached_property
+    def corrections(self) -> list[Node]:
+        if not self.method.keeps_energy:
+            return []
+        weighted = list(zip(self.tableau.weights, self.stages, strict=True))
+        before = self.derivation.integrals
+        after = substitute(before, self.derivation.layout.bind(self.end))
+        norm = real.total(b * one.norm for b, one in weighted)
+        return [
+            (after[a] - before[a] - real.total(b * one.work[a] for b, one in weighted)) / norm
+            for a in range(len(before))
+        ]
+
+    @cached_property
+    def residual(self) -> Array:
+        sides = [
+            mix([(1, one.field), *zip(self.corrections, one.directions, strict=True)]) for one in self.stages
+        ]
+        parts = [mix([(1, k), (-self.h, side)]) for k, side in zip(self.unknowns, sides, strict=True)]
+        return np.concatenate([part for one in parts for part in one])
+
+    @cached_property
+    def jacobian(self) -> Array:
+        """For a family it is applied to the direction in the sources "dK0" and so on, and is one column."""
+        if self.derivation.family:
+            keys = [(j, str(k)) for j in range(self.method.stages) for k in range(len(self.eta))]
+            seeds = [{arrays.source(f"K{j}", k): arrays.source(f"dK{j}", k) for j, k in keys}]
+        else:
+            seeds = [{unknown: real.ONE} for one in self.unknowns for part in one for unknown in part]
+        return matrix.array([tangents(self.residual, seed) for seed in seeds]).T
+
+    def bivector(self) -> Array:
+        """S in tangent coordinates, for a model that gives it. For a family, the block of one site."""
+        size = self.dynamics.slices[-1].stop
+        blocks = self.dynamics.model.bivector or ()
+        columns = [
+            self.dynamics.apply(blocks, [axis[span] for span in self.dynamics.slices])
+            for axis in matrix.eye(size)
+        ]
+        return matrix.array([np.concatenate(column) for column in columns]).T

@@ -1,0 +1,156 @@
+"""What `lie_dg.derive` returns."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cached_property
+
+import numpy as np
+import sympy
+
+from ..dynamics import Tangent
+from ..graph import arrays
+from ..graph.matrix import Array
+from ..graph.node import Node
+from ..graph.rewrite import substitute_in
+from ..methods import Method
+from ..model import Model
+from ..scheme.derivation import Derivation
+from . import report
+from .convert import Converter, Expr, Named
+from .equations import Equations
+
+
+def _sources(model: Model, method: Method) -> dict[Node, Named]:
+    result = {p.source: Named(p.name, p.shape, p.table) for p in model.parameters}
+    for factor in model.factors:
+        for name, shape in zip(factor.names, factor.space.shapes, strict=True):
+            for role, label in (("state", name), ("start", f"start({name})"), ("end", f"end({name})")):
+                result[arrays.source(role, name)] = Named(label, shape, factor.count is not None)
+    fresh = Converter(result).fresh
+    result[arrays.source("h", "")] = Named(fresh("h"), ())
+    for k, factor in enumerate(model.factors):
+        suffix = f"_{factor.names[0]}" if len(model.factors) > 1 else ""
+        for j in range(method.stages):
+            name = (f"K{j + 1}" if method.stages > 1 else "eta") + suffix
+            for prefix in ("", "d"):
+                named = Named(fresh(prefix + name), (factor.space.dimension,), factor.count is not None)
+                result[arrays.source(f"{prefix}K{j}", str(k))] = named
+    return result
+
+
+class Formulas:
+    """The formulas of one problem and method. `print` and `latex()` show them in short, named steps.
+
+    Each attribute is a whole SymPy expression or matrix in `state`, `parameters`, `unknowns` and `step`,
+    without the dead band and the other guards against rounding. It is made when first used. Of a family it
+    gives the site i, and `jacobian` is applied to a direction.
+    """
+
+    def __init__(self, name: str, model: Model, method: Method) -> None:
+        self._name, self._model, self._method = name, model, method
+        self._equations = Equations(Derivation(model, method))
+        self._dynamics = self._equations.dynamics
+        self._convert = Converter(_sources(model, method))
+
+    def _matrix(self, values: Array | Tangent) -> Expr:
+        array = np.concatenate(values) if isinstance(values, list) else values
+        return sympy.ImmutableMatrix(len(array), array.size // len(array), self._convert(array.flat))
+
+    def _scalars(self, nodes: Iterable[Node]) -> Expr:
+        values = self._convert(nodes)
+        return sympy.ImmutableMatrix(values) if len(values) > 1 else values[0] if values else sympy.S.Zero
+
+    @cached_property
+    def state(self) -> Expr:
+        """The stored numbers, as `lie_dg.variable` names them."""
+        return self._matrix(self._dynamics.points)
+
+    @cached_property
+    def parameters(self) -> dict[str, Expr]:
+        from ..reading.symbolic import symbols_of
+
+        return {p.name: symbols_of(p.name, p.shape, p.table) for p in self._model.parameters}
+
+    @cached_property
+    def unknowns(self) -> Expr:
+        """K_1 ... K_s, which for one stage is the increment eta."""
+        return self._matrix([part for k in self._equations.unknowns for part in k])
+
+    @cached_property
+    def step(self) -> Expr:
+        return self._scalars([self._equations.h])
+
+    @cached_property
+    def hamiltonian(self) -> Expr:
+        return self._scalars([self._model.hamiltonian])
+
+    @cached_property
+    def differential(self) -> Expr:
+        """The right-trivialised differential of H."""
+        return self._matrix(self._dynamics.differential(self._model.hamiltonian))
+
+    @cached_property
+    def vector_field(self) -> Expr:
+        """In tangent coordinates."""
+        return self._matrix(self._dynamics.field)
+
+    @cached_property
+    def bivector(self) -> Expr:
+        """In tangent coordinates. A family with a `vector_field` has none by site, and gives None."""
+        if self._model.bivector is not None:
+            return self._matrix(self._equations.bivector())
+        if self._equations.derivation.family:
+            return None
+        raised = self._matrix(self._dynamics.sharpen(self._dynamics.differential(self._model.hamiltonian)))
+        return (self.vector_field * raised.T - raised * self.vector_field.T) / raised.dot(self.differential)
+
+    @cached_property
+    def centre(self) -> Expr:
+        return self._matrix(self._equations.centre)
+
+    @cached_property
+    def end(self) -> Expr:
+        """The state after the step."""
+        return self._matrix(self._equations.end)
+
+    @cached_property
+    def correction(self) -> Expr:
+        """The Gonzalez correction alpha, or a column of them for several integrals."""
+        return self._scalars(self._equations.corrections)
+
+    @cached_property
+    def discrete_differential(self) -> Expr:
+        """G + alpha W eta for an implicit method of one stage, and otherwise None."""
+        equations, method = self._equations, self._method
+        if method.stages > 1 or not method.implicit:
+            return None
+        at_centre = equations.derivation.layout.bind(equations.centre)
+        g = equations.averages[0] or [self._dynamics.differential(self._model.hamiltonian)]
+        g_flat = np.concatenate(g[0]) if method.quadrature else substitute_in(np.concatenate(g[0]), at_centre)
+        alpha = self._scalars(equations.corrections[:1])
+        return self._matrix(g_flat) + alpha * self._matrix(self._dynamics.lower(equations.eta))
+
+    @cached_property
+    def residual(self) -> Expr:
+        """The unknowns minus their right sides. None for an explicit method."""
+        return self._matrix(self._equations.residual) if self._method.implicit else None
+
+    @cached_property
+    def jacobian(self) -> Expr:
+        """The derivative of `residual` by `unknowns`."""
+        return self._matrix(self._equations.jacobian) if self._method.implicit else None
+
+    @cached_property
+    def _sections(self) -> list[report.Section]:
+        return report.Report(self._equations, self._convert.sources).sections()
+
+    def __str__(self) -> str:
+        return report.as_text(f"{self._name}, {self._method.name}", self._sections)
+
+    def latex(self) -> str:
+        """The same as `print` gives, as the body of a LaTeX document that uses amsmath."""
+        return report.as_latex(self._sections)
+
+    def __repr__(self) -> str:
+        return f"<Formulas of {self._name!r} with {self._method.name}; print them, or read an attribute>"

@@ -1,0 +1,187 @@
+"""The formulas of a step in short, named pieces, for a reader."""
+
+from __future__ import annotations
+
+import itertools
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import sympy
+
+from ..graph import matrix
+from ..graph.forward import tangents
+from ..graph.matrix import Array
+from ..graph.node import Node, walk
+from . import statements
+from .convert import Converter, Expr, Named, exact
+from .equations import Equations
+
+#: A formula of more operations than this is left to the attributes of `Formulas`.
+_READABLE = 450
+#: The same for what the lines in vector notation state already.
+_BRIEF = 100
+#: A repeated part gets a name if it has at least this many operations.
+_WORTH_A_NAME = 3
+
+
+@dataclass
+class Section:
+    title: str
+    statements: list[statements.Statement] = field(default_factory=list)
+    assignments: list[tuple[Expr, Expr]] = field(default_factory=list)
+    note: str = ""
+
+
+class Report:
+    def __init__(self, equations: Equations, sources: Mapping[Node, Named]) -> None:
+        self.equations, self.dynamics, self.derivation = equations, equations.dynamics, equations.derivation
+        self.model, self.sources = self.derivation.model, sources
+        self.known: dict[Node, Expr] = {}
+        self.namer = Converter(sources)
+        self.namer.taken |= set(self.model.definitions)
+        self.temporaries = (sympy.Symbol(self.namer.fresh(f"t{k}"), real=True) for k in itertools.count(1))
+
+    def assign(
+        self, section: Section, name: str, values: Array, *, own: bool = True, limit: int = _READABLE
+    ) -> None:
+        """Show `values` under `name`, by which later formulas call them."""
+        nodes = walk(values.flat, lambda node: node not in self.known)
+        operations = sum(
+            node.op not in ("load", "scale", "number") and node.kind == "real"
+            for node in nodes
+            if node not in self.known
+        )
+        if operations > limit:
+            section.note += f"Written out, {name} takes {operations} operations; `lie_dg.derive` gives it. "
+            return
+        convert = Converter(self.sources, self.known)
+        label = self.namer.fresh(name) if own else name
+        shown = []
+        for at, node in np.ndenumerate(values):
+            site = convert(sorted(node.free, key=lambda loop: loop.data))
+            target = Named(label, values.shape, bool(site)).entry((*site, *at))
+            shown.append((target, *convert([node])))
+        if values.ndim == 2 and all(sympy.count_ops(value) < 3 for _, value in shown):
+            section.assignments.append(
+                (sympy.Symbol(label), sympy.Matrix(*values.shape, [v for _, v in shown]))
+            )
+            return
+        section.assignments += self._with_names(shown)
+        for (target, value), node in zip(shown, values.flat, strict=True):
+            if not value.is_Atom and node.op != "load":
+                core, factor = (node.args[0], node.data) if node.op == "scale" else (node, 1.0)
+                if core.op != "load" and not core.free:
+                    self.known.setdefault(core, target / exact(factor))
+
+    def _with_names(self, shown: list[tuple[Expr, Expr]]) -> list[tuple[Expr, Expr]]:
+        targets, values = zip(*shown, strict=True)
+        # Nothing may be lifted out of a sum, so each stands aside as a whole.
+        sums: dict[Expr, Expr] = {}
+        for value in values:
+            for inner in sympy.preorder_traversal(value):
+                if isinstance(inner, sympy.Sum):
+                    sums.setdefault(inner, sympy.Dummy())
+        values = tuple(value.xreplace(sums) for value in values)
+        shared, values = sympy.cse(values, sympy.numbered_symbols(cls=sympy.Dummy), order="none")
+        result, names = [], {dummy: whole for whole, dummy in sums.items()}
+        for symbol, value in shared:
+            value = value.xreplace(names)
+            small = not value.is_Matrix and sympy.count_ops(value) < _WORTH_A_NAME
+            names[symbol] = value if small or not isinstance(value, sympy.Expr) else next(self.temporaries)
+            if value.is_Matrix:
+                names[symbol] = sympy.MatrixSymbol(next(self.temporaries).name, *value.shape)
+            if names[symbol] is not value:
+                result.append((names[symbol], value))
+        return [
+            *result,
+            *((target, value.xreplace(names)) for target, value in zip(targets, values, strict=True)),
+        ]
+
+    def _slope(self, values: Array) -> Array:
+        """Column k is the derivative of `values` along tangent coordinate k."""
+        stored = np.concatenate(self.dynamics.points)
+        columns = []
+        for axis in matrix.eye(len(values)):
+            parts = zip(self.derivation.spaces, self.dynamics.points, self.dynamics.slices, strict=True)
+            rates = np.concatenate([space.velocity(x, axis[span]) for space, x, span in parts])
+            columns.append(tangents(values, dict(zip(stored, rates, strict=True))))
+        return matrix.array(columns).T
+
+    def sections(self) -> list[Section]:
+        model, dynamics, equations, derivation = self.model, self.dynamics, self.equations, self.derivation
+        method = derivation.method
+        energy, differential, bivector = Section("Energy"), Section("Differential"), Section("Bivector")
+        for name, value in model.definitions.items():
+            if any(node.varies for node in value.flat):
+                self.assign(energy, name, value, own=False)
+        self.assign(energy, "H", matrix.array(model.hamiltonian))
+        g = np.concatenate(dynamics.differential(model.hamiltonian))
+        self.assign(differential, "g", g)
+        if model.bivector is None:
+            bivector.statements.append(statements.bivector())
+            self.assign(bivector, "F", np.concatenate(dynamics.field))
+        else:
+            self.assign(bivector, "S", equations.bivector())
+        for name, blocks in (("D", model.dissipation), ("W", model.metric)):
+            for block in blocks:
+                self.assign(
+                    bivector,
+                    f"{name}_{block.start}" if len(blocks) > 1 else name,
+                    matrix.array(block.entries),
+                )
+        bivector.note += "" if model.metric else "The metric W is the identity."
+
+        step = Section("Step", statements.step(derivation))
+        result = [energy, differential, bivector, step]
+        if not method.implicit:
+            return result
+        if method.stages == 1:
+            self.assign(step, "c", np.concatenate(equations.centre), limit=_BRIEF)
+            self.assign(step, "x'", np.concatenate(equations.end), limit=_BRIEF)
+        else:
+            for name, numbers in (("c", equations.tableau.nodes), ("b", equations.tableau.weights)):
+                step.assignments.append((sympy.Symbol(f"{name}_j"), sympy.Matrix([numbers])))
+        correction = Section("Correction", statements.correction(derivation))
+        residual = Section("Residual", statements.residual(derivation))
+        jacobian = Section("Jacobian", statements.jacobian(derivation))
+        if method.stages == 1 and not derivation.family and len(g) <= 4:
+            for alpha in equations.corrections[:1]:
+                self.assign(correction, "alpha", matrix.array(alpha), limit=_BRIEF)
+            self.assign(residual, "r", equations.residual, limit=_BRIEF)
+            self.assign(jacobian, "J", equations.jacobian, limit=_BRIEF)
+        if not derivation.family and not jacobian.assignments:
+            jacobian.statements.append(("dg = Dg dx", r"dg &= Dg \, dx"))
+            self.assign(jacobian, "Dg", self._slope(g))
+        return [*result, correction, residual, jacobian]
+
+
+def as_text(title: str, sections: Iterable[Section]) -> str:
+    lines = [title]
+    for section in sections:
+        lines += ["", section.title, *(f"  {text}" for text, _ in section.statements)]
+        for name, value in section.assignments:
+            rows = value.tolist() if isinstance(value, sympy.MatrixBase) else None
+            body = f",\n{' ' * (len(str(name)) + 6)}".join(map(str, rows)).join("[]") if rows else str(value)
+            lines.append(f"  {name} = {body}")
+        lines += [f"  {section.note.strip()}"] if section.note else []
+    return "\n".join(lines)
+
+
+def _latex(value: Expr) -> str:
+    names = {}
+    for symbol in value.free_symbols:
+        if found := re.fullmatch(r"(.+)\[(.*)\]", getattr(symbol, "name", "")):
+            names[symbol] = f"{{{sympy.latex(sympy.Symbol(found[1]))}}}_{{{found[2]}}}"
+    return str(sympy.latex(value, symbol_names=names))
+
+
+def as_latex(sections: Iterable[Section]) -> str:
+    lines = []
+    for section in sections:
+        rows = [latex for _, latex in section.statements]
+        rows += [f"{_latex(name)} &= {_latex(value)}" for name, value in section.assignments]
+        lines.append(rf"\paragraph{{{section.title}}} {section.note.strip().replace('_', ' ')}".rstrip())
+        lines += [r"\begin{align*}", " \\\\\n".join(rows), r"\end{align*}"] if rows else []
+    return "\n".join(lines)
