@@ -17,12 +17,16 @@ from .single import expected_rows
 from .trajectory import Trajectory
 
 Counts = NDArray[np.int64]
+#: Rows by member, padded with NaN, and how many each member has.
+Table = tuple[Floats, Counts]
+# NumPy is slow to index by an enum's member.
+_STATUS, _FINISHED = int(Field.STATUS), float(Status.FINISHED)
 
 
 class Outcome(NamedTuple):
-    """What became of a batch. `tables` has the rows, then each event's: padded with NaN, and counted."""
+    """What became of a batch. `tables` has the rows, then each event's."""
 
-    tables: list[tuple[Floats, Counts]]
+    tables: list[Table]
     stats: dict[str, Any]
     reasons: dict[int, str]
 
@@ -70,34 +74,34 @@ class Batch:
             for name, value in self._parameters.items()
         }
 
-    def _lanes(
-        self, machine: Machine, width: int, heads: Floats, into: Floats | None
-    ) -> list[tuple[Floats, Counts]]:
-        count, plan, room = len(heads), self._plan, options.most_rows(self._plan) or 0
+    def _lanes(self, machine: Machine, width: int, heads: Floats, into: Floats | None) -> list[Table]:
+        count, room = len(heads), options.most_rows(self._plan) or 0
         rows = stores.padding(count, room, machine.row_size) if into is None else into
-        counts = np.zeros(count, dtype=np.int64)
-        padded = np.concatenate([self._states, np.repeat(self._states[-1:], -count % width, axis=0)])
+        # All that can be done for the whole batch is, since work for each group holds the GIL.
+        members = np.minimum(np.arange(count + -count % width), count - 1)
+        records = np.repeat(
+            machine.begin(self._states[members[:width]], self._plan)[:1], len(members), axis=0
+        )
+        records[:, 2 * HEAD : 2 * HEAD + machine.state_size] = self._states[members]
+        shared = self._values(0, width)
+        varying = {name: self._parameters[name][members] for name in self._varying}
+        extra = np.zeros(count, dtype=np.int64)
+        events = np.empty((max(1, machine.event_room), 1 + machine.row_size))
         for first in range(0, count, width):
             if self.stop:
                 break
-            if first and self._varying:
-                machine.set_parameters(self._values(first, width))
             group = slice(first, first + width)
-            records = machine.begin(padded[group], plan)
-            self._advance(machine, records, rows[group], first)
-            records = records[: count - first]
-            counts[group] = records[:, Field.ROWS]
-            if (records[:, Field.STATUS] != Status.FINISHED).any():
-                self._complete(machine, width, records, rows[group], counts[group], first)
-            heads[group] = records[:, :HEAD]
+            if first and varying:
+                machine.set_parameters(shared | {name: value[group] for name, value in varying.items()})
+            if not self._advance(machine, records[group], rows[group], events, first):
+                extra[group] = self._complete(machine, records[group], rows[group], first)
             self.done = min(count, first + width)
-        return [(rows, counts)]
+        heads[:] = records[:count, :HEAD]
+        return [(rows, heads[:, Field.ROWS].astype(np.int64) + extra)]
 
-    def _advance(self, machine: Machine, records: Floats, rows: Floats, first: int) -> None:
-        """Run one group to its end. Its running lanes keep step, so they have equally many rows."""
-        members, written = len(rows), 0
-        events = np.empty((max(1, machine.event_room), 1 + machine.row_size))
-        spare = None
+    def _advance(self, machine: Machine, records: Floats, rows: Floats, events: Floats, first: int) -> bool:
+        """Run one group to its end, and tell whether all finished. Running lanes have equally many rows."""
+        members, written, spare = len(rows), 0, None
         if members < len(records):
             length = min(rows.shape[1], stores.block_rows(machine.row_size))
             spare = np.empty((len(records), length, machine.row_size))
@@ -106,34 +110,35 @@ class Batch:
             if spare is not None:
                 for lane, total in enumerate(records[:members, Field.ROWS].astype(int)):
                     rows[lane, written:total] = spare[lane, : max(0, total - written)]
-            if self.stop or records[:, Field.STATUS].all():
-                return
+            statuses: list[float] = records[:, _STATUS].tolist()
+            if self.stop or all(statuses):
+                return statuses.count(_FINISHED) == len(records)
             written = int(records[:, Field.ROWS].max())
             self.done = first + members * records[:, Field.STEPS].max() / (self._plan.steps + 1)
 
-    def _complete(
-        self, machine: Machine, width: int, records: Floats, rows: Floats, counts: Counts, first: int
-    ) -> None:
-        """Carry on alone each member that the lanes handed over, and give a failed one its last state."""
-        last = machine.last_rows(records[np.minimum(np.arange(width), len(records) - 1)])
-        for lane, record in enumerate(records):
-            more = last[lane : lane + 1]
-            if record[Field.STATUS] == Status.FINISHED:
-                continue
+    def _complete(self, machine: Machine, records: Floats, rows: Floats, first: int) -> list[int]:
+        """Carry on alone each member that the lanes handed over, and end a failed one with its last state.
+
+        Returns how many rows each member has beyond those that its record counts.
+        """
+        last, extra = machine.last_rows(records), []
+        for lane, (record, own) in enumerate(zip(records, rows, strict=False)):
+            count, more = int(record[Field.ROWS]), last[lane : lane + 1]
             if record[Field.STATUS] == Status.HANDED_OVER:
                 record[Field.STATUS] = Status.RUNNING
                 alone = Machine(self._kernels.single, self._values(first + lane, 1))
-                output = outputs.in_memory(alone.row_size, 0, rows.shape[1] - counts[lane])
+                output = outputs.in_memory(alone.row_size, 0, len(own) - count)
                 self._follow(Trajectory(alone, self._plan, record, output), first + lane)
                 more = output.rows.array()
             elif not np.isfinite(more[0, :3]).all():
-                continue
-            if counts[lane] and len(more) and more[0, 0] == rows[lane, counts[lane] - 1, 0]:
+                more = more[:0]
+            if count and len(more) and more[0, 0] == own[count - 1, 0]:
                 more = more[1:]
-            rows[lane, counts[lane] : counts[lane] + len(more)] = more
-            counts[lane] += len(more)
+            own[count : count + len(more)] = more
+            extra.append(count + len(more) - int(record[Field.ROWS]))
+        return extra
 
-    def _each(self, machine: Machine, heads: Floats) -> list[tuple[Floats, Counts]]:
+    def _each(self, machine: Machine, heads: Floats) -> list[Table]:
         kernel, plan = self._kernels.single, self._plan
         reopen = any(p["whole"] and p["name"] in self._varying for p in kernel.description["parameters"])
         events, room = len(kernel.description["events"]), expected_rows(kernel, plan)
@@ -160,7 +165,7 @@ class Batch:
         trajectory.close()
 
 
-def _padded(pieces: list[Floats], members: int, row_size: int) -> tuple[Floats, Counts]:
+def _padded(pieces: list[Floats], members: int, row_size: int) -> Table:
     counts = np.zeros(members, dtype=np.int64)
     counts[: len(pieces)] = [len(piece) for piece in pieces]
     table = stores.padding(members, int(counts.max()), row_size)

@@ -20,16 +20,20 @@ _COUNTS = {
 
 def statistics(heads: Floats, distance: Any, seconds: Any) -> dict[str, Any]:
     """The statistics of one record as numbers, or of one record for each member as arrays."""
-    counts = heads[..., list(_COUNTS.values())].astype(np.int64)
-    stats: dict[str, Any] = {name: counts[..., k] for k, name in enumerate(_COUNTS)}
-    error, first = heads[..., Field.ENERGY_ERROR].copy(), np.abs(heads[..., Field.FIRST_ENERGY])
-    stats["iterations_per_step"] = stats["iterations"] / np.maximum(stats["steps"], 1)
-    stats["energy_error"] = error
-    # Beside an energy of zero there is nothing to be relative to.
-    stats["relative_energy_error"] = error / np.where(first > 0, first, 1.0)
-    if heads.ndim == 1:
-        stats = {name: value.item() for name, value in stats.items()}
-    return {**stats, "distance": distance, "seconds": seconds}
+    one = heads.ndim == 1
+    fields: Any = heads.tolist() if one else heads.T
+    stats: dict[str, Any] = {
+        name: int(fields[field]) if one else fields[field].astype(np.int64) for name, field in _COUNTS.items()
+    }
+    steps, error, first = stats["steps"], fields[Field.ENERGY_ERROR], abs(fields[Field.FIRST_ENERGY])
+    # A divisor of zero counts as one.
+    return stats | {
+        "iterations_per_step": stats["iterations"] / (steps + (steps == 0)),
+        "energy_error": error,
+        "relative_energy_error": error / (first + (first == 0)),
+        "distance": distance,
+        "seconds": seconds,
+    }
 
 
 def failure(record: Floats, plan: Plan) -> str:

@@ -36,12 +36,12 @@ def memory_limit() -> int:
     return min(limit for limit in limits if limit > 0) // 2
 
 
-def allocate(rows: int, row_size: int) -> Floats:
+def allocate(rows: int, row_size: int, spare: int = 0) -> Floats:
     """Room for rows, or a refusal that names the limit."""
     size = 8 * rows * row_size
     if size <= SMALL or size <= memory_limit():
         with contextlib.suppress(MemoryError):
-            return np.empty((rows, row_size))
+            return np.empty((rows + spare, row_size))
     raise ProblemError(
         f"{rows:,} rows would take {size / 1e9:,.1f} GB, and the limit on rows kept is half of the memory "
         f"({memory_limit() / 1e9:.1f} GB); keep fewer with `every` or `at`"
@@ -60,7 +60,9 @@ class Store:
 
     def __init__(self, row_size: int, expected: int | None = None) -> None:
         self.count = 0
-        self._rows = allocate(min(64, block_rows(row_size)) if expected is None else expected + 1, row_size)
+        # A kernel needs room for a row even when it has written its last.
+        first = min(64, block_rows(row_size)) if expected is None else expected
+        self._rows = allocate(first, row_size, spare=1)
 
     def room(self) -> Floats:
         if self.count == len(self._rows):

@@ -28,7 +28,7 @@ class Trajectory:
 
     @property
     def running(self) -> bool:
-        return bool(self.record[Field.STATUS] == Status.RUNNING)
+        return int(self.record[Field.STATUS]) == Status.RUNNING
 
     @property
     def fraction(self) -> float:
@@ -62,7 +62,7 @@ class Trajectory:
 
     def close(self) -> None:
         """End the rows of a run that failed or was interrupted with its last good state."""
-        ended = self.record[Field.STATUS] in (Status.FINISHED, Status.STOPPED)
+        ended = int(self.record[Field.STATUS]) in (Status.FINISHED, Status.STOPPED)
         if not ended and self._plan.at is None and self.record[Field.TIME] != self._last_time:
             rows = self._machine.last_rows(self.record[None])
             if np.isfinite(rows[0, :3]).all():
