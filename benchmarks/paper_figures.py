@@ -17,7 +17,7 @@ FULL_MOMENTUM = [[0.2575, 0.3, -0.2], [-0.1, 0.8407, 0.25], [0.15, -0.35, 0.2543
 
 
 def report(label, value):
-    print(f"| {label} | {value:.3g} |", flush=True)
+    print(f"| {label} | {value:#.3g} |", flush=True)
 
 
 def energy_error(run):
@@ -63,7 +63,9 @@ def rigid_body():
     report("rigid body: relative energy error of `collocation4`", run.stats["relative_energy_error"])
     axes = figure.add_subplot(1, 2, 2, projection="3d", title="Body momentum, collocation4, h = 1/16")
     axes.plot(*run["momentum"].T, ".", markersize=2)
-    axes.set(xlabel="m[0]", ylabel="m[1]", zlabel="m[2]")
+    axes.set(xlabel="m[0]", ylabel="m[1]")
+    axes.set_zlabel("m[2]", labelpad=16)
+    axes.tick_params(axis="z", pad=7)
     axes.locator_params(nbins=4)
     axes.set_box_aspect(None, zoom=0.88)
     return figure
@@ -83,7 +85,8 @@ def pseudo_rigid_body():
         for method in pair:
             style = {"color": f"C{list(steps).index(method)}", "label": f"{method}, h = 1/{steps[method]}"}
             axes.plot(runs[method].t, energy_error(runs[method]), linewidth=0.8, **style)
-        axes.legend(loc="upper left", framealpha=1)
+        axes.margins(y=0.12)
+        axes.legend(loc="upper left", ncols=2)
 
     turning = integrators["gonzalez"].solve(step=1 / 16, steps=1000, initial={"P": FULL_MOMENTUM})
     axes = figure.add_subplot(2, 2, 3, projection="3d", title="F(t) [1, 1, 1], 1,000 steps")

@@ -156,7 +156,7 @@ PEERS = {peer.package: peer for peer in (Heyoka, Scipy, Jitcode, Diffrax)}
 
 
 def installed(package):
-    return importlib.util.find_spec(package) is not None
+    return importlib.util.find_spec(package.replace("-", "_")) is not None
 
 
 def versions(packages):

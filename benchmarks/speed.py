@@ -107,8 +107,9 @@ def batch(case, limit, repeats):
     jobs = [partial(heyoka.solve, starts, case.until, width) for width in heyoka.widths]
     (ours, runs), *batches = race([ensemble(integrator, case, starts, threads=1), *jobs], repeats)
     theirs, ends = min(batches, key=lambda entry: entry[0])
-    truths = peers.true_states(system, case.until, starts)
-    error = np.abs(runs["q"][:, -1] - truths).max()
+    judged = slice(None, None, 5)  # a true solution takes seconds; these fall in different lanes
+    truths, ends = peers.true_states(system, case.until, starts[judged]), ends[judged]
+    error = np.abs(runs["q"][judged, -1] - truths).max()
     detail = (
         f"{case.method}, h = {case.step:.4g}: {ours / len(starts) * 1e3:.3g} ms, worst error {error:.1e}; "
         f"heyoka {theirs / len(starts) * 1e3:.3g} ms, worst error {np.abs(ends - truths).max():.1e}"

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import sys
-import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
@@ -94,12 +93,10 @@ def command(
         integrator = build(problem, method)
         if many:
             arguments |= {"threads": threads, "executor": client}
-        began = time.perf_counter()
         run, ending = _attempt(
             partial(integrator.solve_many if many else integrator.solve, **arguments), output
         )
-        seconds = time.perf_counter() - began
-    summary.print_summary(run, integrator._description["dissipative"], seconds, output, err=output == "-")
+    summary.print_summary(run, integrator._description["dissipative"], output, err=output == "-")
     if plot is not None and not isinstance(ending, KeyboardInterrupt):
         run.plot(plot)
     if ending is not None:

@@ -15,14 +15,14 @@ _SHOWN = 9
 _REASONS = 5
 
 
-def print_summary(run: Solution, dissipative: bool, seconds: float, output: str | None, err: bool) -> None:
+def print_summary(run: Solution, dissipative: bool, output: str | None, err: bool) -> None:
     if isinstance(run, Ensemble):
         extent = f"{run.ok.sum():,} of {counted(len(run), 'member')} finished"
     else:
         extent = f"t = {run.t[0]:.10g} to {run.t[-1]:.10g}" if len(run) else "no rows"
     click.echo(f"{run.problem} by {run.method}: {extent}", err=err)
     saved = f", saved in {output}" if output not in (None, "-") else ""
-    lines = [*_statistics(run, dissipative), ("time", duration(seconds)), ("rows", f"{_rows(run):,}{saved}")]
+    lines = [*_statistics(run, dissipative), ("rows", f"{_rows(run):,}{saved}")]
     lines += [(f"event {name}", counted(_rows(event), "time")) for name, event in run.events.items()]
     if len(run) and not isinstance(run, Ensemble):
         lasts = {name: run[name][-1] for name in run.spaces}
@@ -44,7 +44,7 @@ def failures(runs: Ensemble) -> str:
 
 
 def _statistics(run: Solution, dissipative: bool) -> Iterator[tuple[str, str]]:
-    """Counts are summed over the members, and errors are the worst of any."""
+    """Counts and times are summed over the members, and errors are the worst of any."""
     total = {
         name: int(np.sum(value)) for name, value in run.stats.items() if np.asarray(value).dtype.kind == "i"
     }
@@ -56,6 +56,7 @@ def _statistics(run: Solution, dissipative: bool) -> Iterator[tuple[str, str]]:
     change = f"{worst['energy_error']:.2g} (relative {worst['relative_energy_error']:.2g})"
     yield "energy dissipated" if dissipative else "energy error", change
     yield "distance from the space", f"{worst['distance']:.2g}"
+    yield "time", duration(float(np.nansum(run.stats["seconds"])))
 
 
 def _rows(run: Solution) -> int:
