@@ -20,7 +20,9 @@ def rotations(n):
 
 
 def motions(n):
-    return np.array([*np.pad(rotations(n), ((0, 0), (0, 1), (0, 1))), *(entry(n + 1, i, n) for i in range(n))])
+    return np.array(
+        [*np.pad(rotations(n), ((0, 0), (0, 1), (0, 1))), *(entry(n + 1, i, n) for i in range(n))]
+    )
 
 
 def left_product(p):
@@ -33,7 +35,9 @@ BASES = {
     **{f"SO({n})": rotations(n) for n in (2, 3, 4)},
     **{f"SE({n})": motions(n) for n in (2, 3)},
     **{f"{kind}({n})": np.eye(n * n).reshape(-1, n, n) for kind in ("GL", "SL") for n in (2, 3, 4)},
-    "Lorentz": np.array([entry(3, 1, 0) - entry(3, 0, 1), *(entry(3, i, 2) + entry(3, 2, i) for i in (0, 1))]),
+    "Lorentz": np.array(
+        [entry(3, 1, 0) - entry(3, 0, 1), *(entry(3, i, 2) + entry(3, 2, i) for i in (0, 1))]
+    ),
     "Affine": np.array([entry(2, 0, 0), 2 * entry(2, 0, 1)]),
     "Heisenberg": np.array([entry(3, 0, 1), entry(3, 1, 2), entry(3, 0, 2)]),
 }
@@ -50,7 +54,11 @@ DECLARED = {
 MANIFOLDS = {
     "S2": ("[x]", lambda x: np.array([x]), unit([1, 2, -2])),
     "Sphere(3)": ("[x]", lambda x: np.array([x]), unit([1, 2, -2, 4])),
-    "Egg": ("[diag([1, 2, 3]) * x]", lambda x: np.array([x * [1, 2, 3]]), unit([1, 2, 2]) / np.sqrt([1, 2, 3])),
+    "Egg": (
+        "[diag([1, 2, 3]) * x]",
+        lambda x: np.array([x * [1, 2, 3]]),
+        unit([1, 2, 2]) / np.sqrt([1, 2, 3]),
+    ),
     "Torus": (
         "[[x[0], x[1], 0, 0], [1 / 4, 0, x[2], x[3]]]",
         lambda x: np.array([[x[0], x[1], 0, 0], [1 / 4, 0, x[2], x[3]]]),

@@ -52,7 +52,9 @@ def values_of(nodes, known):
             guess, following, _, carry = node.args
             (known[node],) = values_of([guess], known)
             for _ in range(8):
-                (known[node],) = values_of([following], {k: v for k, v in known.items() if not k.free} | {carry: known[node]})
+                (known[node],) = values_of(
+                    [following], {k: v for k, v in known.items() if not k.free} | {carry: known[node]}
+                )
             continue
         args = [known[arg] for arg in node.args]
         if node.op in WITH_DATA:
@@ -66,5 +68,7 @@ def call(function, *vectors):
     """`function`, which takes and gives nodes, of vectors of numbers."""
     sources = [arrays.source("argument", str(k)) for k in range(len(vectors))]
     result = np.asarray(function(*(matrix.entries(s, len(v)) for s, v in zip(sources, vectors, strict=True))))
-    known = {source: [float(value) for value in vector] for source, vector in zip(sources, vectors, strict=True)}
+    known = {
+        source: [float(value) for value in vector] for source, vector in zip(sources, vectors, strict=True)
+    }
     return np.reshape(values_of(list(result.flat), known), result.shape)

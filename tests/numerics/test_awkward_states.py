@@ -21,7 +21,11 @@ ATTITUDE = unit([0.3, -0.5, 0.7, 0.2])
         ("pendulum", "gonzalez", {"initial": {"q": 0, "p": 0}}),
         ("momentum_sphere", "avf", {"parameters": {"inertia": [2, 2, 2]}}),
         ("pseudo_rigid_body", "gonzalez", {"initial": {"P": np.zeros((3, 3))}}),
-        ("heavy_top", "gonzalez8", {"parameters": {"g": 0, "w0": [0, 0, 0]}, "initial": {"R": rotation(ATTITUDE)}}),
+        (
+            "heavy_top",
+            "gonzalez8",
+            {"parameters": {"g": 0, "w0": [0, 0, 0]}, "initial": {"R": rotation(ATTITUDE)}},
+        ),
         ("heisenberg_geodesic", "gonzalez4", {"initial": {"m": [0, 0, 2]}}),
         ("damped_spin", "gonzalez4", {"initial": {"s": [0, 0, 1]}}),
         ("ellipsoid_flow", "gonzalez", {"initial": {"y": [0, 0, 3]}}),
@@ -55,7 +59,9 @@ def toolbox(method):
     """Several one-dimensional systems in one kernel, told apart by parameters."""
     problem = lie_dg.Problem(
         group={"q, p": "cotangent(R)"},
-        parameters=dict.fromkeys(["offset", "gravity", "spring", "quartic", "cube", "edge", "root", "wall"], 0),
+        parameters=dict.fromkeys(
+            ["offset", "gravity", "spring", "quartic", "cube", "edge", "root", "wall"], 0
+        ),
         define={
             "sides": "sqrt(q) * q**3 if q > 0 else max(log(q), 0) + min(0, sqrt(q))",
             "rare": "cube * norm([q, 2 * q])**3 + edge * sides + (root * sqrt(1 - q) if root > 0 else 0) + wall * abs(q)",
@@ -75,7 +81,9 @@ TOOLBOX = ["gonzalez", "gonzalez8", pytest.param("avf4", marks=pytest.mark.slow)
 @pytest.mark.parametrize("offset", [0, 1e6])
 @pytest.mark.parametrize("amplitude", [10.0**-k for k in range(2, 15)])
 def test_pendulum_at_every_amplitude(method, offset, amplitude):
-    run = toolbox(method).solve(step=1 / 64, until=20, parameters={"gravity": 1, "offset": offset}, initial={"q": amplitude})
+    run = toolbox(method).solve(
+        step=1 / 64, until=20, parameters={"gravity": 1, "offset": offset}, initial={"q": amplitude}
+    )
     k = np.sin(amplitude / 2)
     truth = 2 * np.arcsin(k * ellipj(ellipk(k * k) - run.t, k * k)[0])
     limit = {"gonzalez": 4.5e-4, "avf4": 2e-9, "gonzalez8": 1e-12}[method]
@@ -84,13 +92,17 @@ def test_pendulum_at_every_amplitude(method, offset, amplitude):
 
 @pytest.mark.parametrize("offset", [0, 1e-16, 1e-12, 1e-8])
 def test_near_an_equilibrium_away_from_the_origin(offset):
-    run = toolbox("gonzalez8").solve(step=0.25, until=20, parameters={"gravity": 1}, initial={"q": 2 * np.pi, "p": offset})
+    run = toolbox("gonzalez8").solve(
+        step=0.25, until=20, parameters={"gravity": 1}, initial={"q": 2 * np.pi, "p": offset}
+    )
     assert np.abs(run["p"] - offset * np.cos(run.t)).max() < 2e-14
 
 
 @pytest.mark.parametrize("offset", [1e-16, 1e-12, 1e-8])
 def test_near_the_pole_of_a_sphere(offset):
-    run = built("damped_spin", "gonzalez4").solve(step=0.02, until=10, parameters={"alpha": 0}, initial={"s": [offset, 0, 1]})
+    run = built("damped_spin", "gonzalez4").solve(
+        step=0.02, until=10, parameters={"alpha": 0}, initial={"s": [offset, 0, 1]}
+    )
     assert np.abs(run["s"][-1, :2] / offset - (expm(10 * hat([0, 0, 1])) @ [1, 0, 0])[:2]).max() < 1e-8
 
 
@@ -107,14 +119,20 @@ def test_stiff_oscillator(method, solver):
     run = toolbox(method).solve(step=1, steps=200, parameters={"spring": 1e4}, solver=solver)
     assert run.stats["relative_energy_error"] < 1e-14
     assert run.stats["newton_steps"] == 200
-    numerator = np.polyval({"gonzalez": [1, 2], "avf4": [1, 6, 12], "gonzalez8": [1, 20, 180, 840, 1680]}[method], 100j)
+    numerator = np.polyval(
+        {"gonzalez": [1, 2], "avf4": [1, 6, 12], "gonzalez8": [1, 20, 180, 840, 1680]}[method], 100j
+    )
     np.testing.assert_allclose(run["q"], np.cos(2 * np.angle(numerator) * run.t), atol=1e-10)
 
 
 def test_auto_leaves_fixed_point_iteration_by_itself():
     solve = functools.partial(built("pseudo_rigid_body", "gonzalez").solve, steps=20)
     assert solve(step=1 / 16).stats["newton_steps"] == 0
-    stiff = {"step": 1, "parameters": {"mu": 1e3, "lambda": 1e3}, "initial": {"P": 1e-3 * np.arange(9).reshape(3, 3)}}
+    stiff = {
+        "step": 1,
+        "parameters": {"mu": 1e3, "lambda": 1e3},
+        "initial": {"P": 1e-3 * np.arange(9).reshape(3, 3)},
+    }
     assert solve(**stiff).stats["newton_steps"] == 20
     with pytest.raises(lie_dg.StepError):
         solve(solver="fixed_point", **stiff)
@@ -150,7 +168,9 @@ def test_leaving_the_domain_of_the_energy(method, stepping):
 
 
 def test_chosen_steps_cross_a_kink():
-    run = toolbox("gonzalez8").solve(start=100, until=100 + 4 * np.sqrt(2), tolerance=1e-9, parameters={"wall": 1})
+    run = toolbox("gonzalez8").solve(
+        start=100, until=100 + 4 * np.sqrt(2), tolerance=1e-9, parameters={"wall": 1}
+    )
     assert miss(run, {"q": 1, "p": 0}) < 1e-6
 
 
@@ -164,5 +184,7 @@ def test_a_tiny_step_after_many(method):
 
 def test_there_and_back():
     there = built("heavy_top", "gonzalez8").solve(until=0.2, every=ENDS)
-    back = built("heavy_top", "gonzalez8").solve(start=0.2, until=0, initial={"R": there["R"][-1], "Pi": there["Pi"][-1]})
+    back = built("heavy_top", "gonzalez8").solve(
+        start=0.2, until=0, initial={"R": there["R"][-1], "Pi": there["Pi"][-1]}
+    )
     assert miss(back, {"R": there["R"][0], "Pi": there["Pi"][0]}) < 1e-10

@@ -21,7 +21,9 @@ import lie_dg
 )
 def test_the_error_follows_the_tolerance(method, tolerances):
     truth = true_solution("rigid_body")["state"]
-    errors = [miss(built("rigid_body", method).solve(tolerance=t, until=1, every=ENDS), truth) for t in tolerances]
+    errors = [
+        miss(built("rigid_body", method).solve(tolerance=t, until=1, every=ENDS), truth) for t in tolerances
+    ]
     assert np.polyfit(np.log(tolerances), np.log(errors), 1)[0] == pytest.approx(1, abs=0.15)
 
 
@@ -56,15 +58,22 @@ def test_max_step_and_a_hopeless_first_step():
     run = built("kepler", "gonzalez4").solve(tolerance=1e-4, step=1e3, until=5, max_step=50)
     assert run.stats["rejected"] > 0
     assert miss(run, true_solution("kepler")["state"]) < 1e-3
-    assert np.diff(built("kepler", "gonzalez4").solve(tolerance=1e-4, until=5, max_step=0.05).t).max() < 0.05 + 1e-14
+    assert (
+        np.diff(built("kepler", "gonzalez4").solve(tolerance=1e-4, until=5, max_step=0.05).t).max()
+        < 0.05 + 1e-14
+    )
 
 
-@pytest.mark.parametrize(("method", "expected", "step"), [("gonzalez4", 4, 1 / 256), ("gonzalez6", 6, 1 / 96)])
+@pytest.mark.parametrize(
+    ("method", "expected", "step"), [("gonzalez4", 4, 1 / 256), ("gonzalez6", 6, 1 / 96)]
+)
 def test_chosen_times_have_the_order_of_the_method(method, expected, step):
     solve = built("rigid_body", method).solve
     times = np.random.default_rng(0).uniform(0.9, 1, 40)
     truth = built("rigid_body", "gonzalez16").solve(step=1 / 64, at=times)["q"]
-    assert order(lambda h: np.abs(solve(step=h, at=times)["q"] - truth).max(), step) == pytest.approx(expected, abs=0.15)
+    assert order(lambda h: np.abs(solve(step=h, at=times)["q"] - truth).max(), step) == pytest.approx(
+        expected, abs=0.15
+    )
     run = solve(step=1 / 16, at=times)
     assert np.abs(run.energy / solve(steps=0).energy[0] - 1).max() < 1e-14
     assert np.abs(np.linalg.norm(run["q"], axis=1) - 1).max() <= 2 * EPS
@@ -101,7 +110,11 @@ def oscillator(method="gonzalez8"):
 def test_events_in_both_directions_of_time(stepping, sign):
     events = oscillator().solve(until=sign * 20, **stepping).events
     turns = 2 * np.pi * np.arange(-4, 5)
-    for name, times in [("zero", np.r_[turns, turns + np.pi]), ("up", turns + np.pi / 6), ("down", turns + 5 * np.pi / 6)]:
+    for name, times in [
+        ("zero", np.r_[turns, turns + np.pi]),
+        ("up", turns + np.pi / 6),
+        ("down", turns + 5 * np.pi / 6),
+    ]:
         expected = sign * np.sort([sign * t for t in times if 0 < sign * t < 20])
         np.testing.assert_allclose(events[name].t, expected, rtol=0, atol=1e-10)
         assert np.abs(events[name].energy - 0.5).max() < 4 * EPS
@@ -111,7 +124,9 @@ def test_events_in_both_directions_of_time(stepping, sign):
 def test_two_crossings_in_one_step(level):
     events = oscillator().solve(step=0.45, until=30, parameters={"level": level}).events
     peaks, width = np.pi / 2 + 2 * np.pi * np.arange(5), np.arccos(level)
-    np.testing.assert_allclose([events["up"].t, events["down"].t], [peaks - width, peaks + width], rtol=0, atol=1e-8)
+    np.testing.assert_allclose(
+        [events["up"].t, events["down"].t], [peaks - width, peaks + width], rtol=0, atol=1e-8
+    )
 
 
 def test_an_event_exactly_at_the_end_of_a_step_counts_once():
@@ -125,7 +140,9 @@ def test_a_stop_ends_the_run_and_hides_later_events_of_its_step(stepping):
     run = oscillator().solve(until=10, parameters={"limit": 0.49}, **stepping)
     assert run.t[-1] == run.events["end"].t[0] == pytest.approx(np.arcsin(0.49), abs=1e-10)
     assert len(run.events["up"].t) == 0
-    onward = oscillator().solve(until=10, parameters={"limit": 0.49}, initial={"q": run["q"][-1], "p": run["p"][-1]}, **stepping)
+    onward = oscillator().solve(
+        until=10, parameters={"limit": 0.49}, initial={"q": run["q"][-1], "p": run["p"][-1]}, **stepping
+    )
     assert onward.t[-1] == pytest.approx(np.pi - 2 * np.arcsin(0.49), abs=1e-9)
 
 
@@ -140,6 +157,8 @@ def test_poincare_section_agrees_with_scipy():
         return x[0]
 
     plane.direction = 1
-    (times,) = solve_ivp(rates, (0, 60), flat(run, run.spaces, 0), "DOP853", events=plane, rtol=1e-13, atol=1e-14).t_events
+    (times,) = solve_ivp(
+        rates, (0, 60), flat(run, run.spaces, 0), "DOP853", events=plane, rtol=1e-13, atol=1e-14
+    ).t_events
     assert len(section.t) > 5
     np.testing.assert_allclose(section.t, times[times > 1e-9], rtol=0, atol=1e-8)

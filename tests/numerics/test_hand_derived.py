@@ -59,7 +59,9 @@ def test_pendulum_compiled():
             "jacobian": kernel.jacobian(x, eta, step, parameters={"g": g}),
         }
         for name, value in found.items():
-            np.testing.assert_allclose(value, np.squeeze(functions[name](x, eta, step, g)), atol=1e-13, rtol=0)
+            np.testing.assert_allclose(
+                value, np.squeeze(functions[name](x, eta, step, g)), atol=1e-13, rtol=0
+            )
         assert kernel.hamiltonian(x, {"g": g}) == pytest.approx(x[1] ** 2 / 2 - g * np.cos(x[0]), abs=1e-15)
 
 
@@ -74,7 +76,10 @@ def body_by_hand(q, eta, step, inertia, v0):
             return (a.T * b)[0]
 
         q = mpmath.matrix(list(q)) / mpmath.norm(mpmath.matrix(list(q)))
-        eta, m = mpmath.matrix(list(eta)), mpmath.matrix([mpmath.mpf(a) * b for a, b in zip(inertia, v0, strict=True)])
+        eta, m = (
+            mpmath.matrix(list(eta)),
+            mpmath.matrix([mpmath.mpf(a) * b for a, b in zip(inertia, v0, strict=True)]),
+        )
         v, one = skew(q[1:4]), mpmath.eye(3)
         start = one + 2 * q[0] * v + 2 * v * v
 
@@ -94,7 +99,13 @@ def body_by_hand(q, eta, step, inertia, v0):
         dg = -skew(m) * dw
         d_alpha = (whole.T * g1 - g - dg.T * eta - 2 * alpha * eta) / dot(eta, eta)
         d_big = dg + alpha * one + eta * d_alpha.T
-        d_s = dw * dot(g, big) + w * (big.T * dg) - dg * dot(w, big) - g * (big.T * dw) - 2 * s * big * (g.T * dg)
+        d_s = (
+            dw * dot(g, big)
+            + w * (big.T * dg)
+            - dg * dot(w, big)
+            - g * (big.T * dw)
+            - 2 * s * big * (g.T * dg)
+        )
         formulas = {
             "differential": skew(a0 * m) * m,
             "correction": mpmath.matrix([alpha]),
@@ -113,7 +124,9 @@ def body_samples():
 
 
 def assert_close(found, expected):
-    np.testing.assert_allclose(np.squeeze(found), expected, rtol=0, atol=1e-12 * max(1, np.abs(expected).max()))
+    np.testing.assert_allclose(
+        np.squeeze(found), expected, rtol=0, atol=1e-12 * max(1, np.abs(expected).max())
+    )
 
 
 def test_rigid_body_differential_as_sympy():
@@ -188,14 +201,21 @@ def test_pseudo_rigid_body():
         moved = expm(size / 2 * np.block([[-xi.T, nu], [0 * xi, -xi.T]]))
         centre = expm(size / 2 * xi) @ f, moved[:3, :3] @ p + moved[:3, 3:] @ np.linalg.inv(f).T
         g, bivector = elastic_by_hand(*centre)
-        end = expm(size / 2 * xi) @ centre[0], moved[:3, :3] @ centre[1] + moved[:3, 3:] @ np.linalg.inv(centre[0]).T
+        end = (
+            expm(size / 2 * xi) @ centre[0],
+            moved[:3, :3] @ centre[1] + moved[:3, 3:] @ np.linalg.inv(centre[0]).T,
+        )
         big = g + (kernel.hamiltonian(np.ravel(end)) - kernel.hamiltonian(x) - g @ eta) / (eta @ eta) * eta
         assert_close(kernel.discrete_differential(x, eta), big)
         assert_close(kernel.residual(x, eta, 0.1), eta - 0.1 * bivector(big))
 
 
 def test_discrete_differential_on_the_sphere():
-    kernel, random, inertia = module_of("momentum_sphere", "gonzalez"), np.random.default_rng(4), np.arange(1, 4)
+    kernel, random, inertia = (
+        module_of("momentum_sphere", "gonzalez"),
+        np.random.default_rng(4),
+        np.arange(1, 4),
+    )
     for _ in range(5):
         start = unit(random.normal(size=3))
         end = unit(start + 0.4 * random.normal(size=3))
@@ -208,7 +228,11 @@ def test_discrete_differential_on_the_sphere():
 
 def test_a_module_refuses_bad_arguments():
     kernel = module_of("pendulum", "gonzalez")
-    for arguments, cause in [(([1.0], 0.1), "2 finite"), (([1, np.nan], 0.1), "2 finite"), (([1, 0], 0.1, {"k": 1}), "g")]:
+    for arguments, cause in [
+        (([1.0], 0.1), "2 finite"),
+        (([1, np.nan], 0.1), "2 finite"),
+        (([1, 0], 0.1, {"k": 1}), "g"),
+    ]:
         with pytest.raises(ValueError, match=cause):
             kernel.step(*arguments)
     with pytest.raises(ArithmeticError, match="shorter"):

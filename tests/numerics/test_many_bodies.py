@@ -22,7 +22,9 @@ def test_spin_wave(method, step, limit, count):
     run = built("spin_chain", method).solve(step=step, until=2, parameters={"N": count}, every=ENDS)
     k, tilt = 6 * np.pi / count, np.pi / 3
     phase = k * np.arange(count) - 2 * np.sin(tilt) * (1 - np.cos(k)) * 2
-    truth = np.transpose([np.cos(tilt) * np.cos(phase), np.cos(tilt) * np.sin(phase), np.sin(tilt) + 0 * phase])
+    truth = np.transpose(
+        [np.cos(tilt) * np.cos(phase), np.cos(tilt) * np.sin(phase), np.sin(tilt) + 0 * phase]
+    )
     assert np.abs(run["s"][-1] - truth).max() < limit
 
 
@@ -34,7 +36,9 @@ def test_random_spins_agree_with_scipy():
         return np.cross(s, np.roll(s, 1, 0) + np.roll(s, -1, 0)).ravel()
 
     def error(step):
-        run = built("spin_chain", "gonzalez8").solve(step=step, until=2, parameters={"N": 11}, initial={"s": spins})
+        run = built("spin_chain", "gonzalez8").solve(
+            step=step, until=2, parameters={"N": 11}, initial={"s": spins}
+        )
         return np.abs(flat(run, "s") - by_scipy(rates, spins.ravel(), 2)).max()
 
     assert order(error, 1 / 4) == pytest.approx(8, abs=0.15)
@@ -67,7 +71,8 @@ def test_a_family_steps_as_the_same_system_written_out(method):
         bivector={f"q{n}, m{n}": "canonical" for n in names} | {"z": [[0, 1], [-1, 0]]},
         metric={f"m{n}": w for n, w in zip(names, weights, strict=True)},
         dissipation={f"m{n}": 0.1 * i for i, n in enumerate(names)},
-        initial={f"{v}{n}": x[i] for v, x in (("q", starts), ("m", momenta)) for i, n in enumerate(names)} | {"z": [0.3, 0.1]},
+        initial={f"{v}{n}": x[i] for v, x in (("q", starts), ("m", momenta)) for i, n in enumerate(names)}
+        | {"z": [0.3, 0.1]},
     )
     one, other = (lie_dg.build(problem, method).solve(step=0.1, steps=10) for problem in (family, written))
     order_of_family = [v + n for v in "qm" for n in names]
@@ -129,7 +134,9 @@ def test_outer_solar_system_keeps_four_integrals(tmp_path):
     assert run.stats["relative_energy_error"] < 1e-14
     assert run.stats["projected_steps"] == 0
     truth = planets()
-    assert order(lambda step: np.abs(solve(step=step, until=20_000)["q"][-1] - truth).max(), 200) == pytest.approx(6, abs=0.15)
+    assert order(
+        lambda step: np.abs(solve(step=step, until=20_000)["q"][-1] - truth).max(), 200
+    ) == pytest.approx(6, abs=0.15)
 
 
 def test_damped_spin_follows_tanh_and_keeps_settling():

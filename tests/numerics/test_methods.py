@@ -61,7 +61,9 @@ def test_gauss_coefficients(stages):
     nodes, weights = np.polynomial.legendre.leggauss(stages)
     np.testing.assert_allclose([found.nodes, found.weights], [(nodes + 1) / 2, weights / 2], atol=1e-15)
     for k in range(1, stages + 1):
-        np.testing.assert_allclose(np.dot(found.path, np.power(found.nodes, k - 1)), np.power(found.nodes, k) / k, atol=1e-15)
+        np.testing.assert_allclose(
+            np.dot(found.path, np.power(found.nodes, k - 1)), np.power(found.nodes, k) / k, atol=1e-15
+        )
     modes = np.array(found.to_modes) @ found.path @ found.from_modes
     expected = np.diag([real for real, _ in found.eigenvalues])
     for k, (_, imaginary) in enumerate(found.eigenvalues):
@@ -71,7 +73,8 @@ def test_gauss_coefficients(stages):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "method", ["gonzalez10", "gonzalez12", "gonzalez14", "gonzalez16", "avf16", "collocation10", "collocation16"]
+    "method",
+    ["gonzalez10", "gonzalez12", "gonzalez14", "gonzalez16", "avf16", "collocation10", "collocation16"],
 )
 def test_high_orders(method):
     # Rounding hides the limit of small steps here. On an oscillator the error is known for any step: a step

@@ -2,7 +2,20 @@
 
 import numpy as np
 import pytest
-from witnesses import ENDS, EPS, built, by_scipy, flat, miss, module_of, order, quaternion_product, rotation, true_solution, unit
+from witnesses import (
+    ENDS,
+    EPS,
+    built,
+    by_scipy,
+    flat,
+    miss,
+    module_of,
+    order,
+    quaternion_product,
+    rotation,
+    true_solution,
+    unit,
+)
 
 import lie_dg
 
@@ -40,7 +53,9 @@ def assert_kepler_integrals(run):
 @pytest.mark.parametrize(("method", "expected"), KEPLER)
 def test_kepler_keeps_both_integrals(method, expected):
     solve, truth = built("kepler", method).solve, true_solution("kepler")
-    measured = order(lambda step: miss(solve(step=step, until=5), truth["state"]), 1 / 32 if expected == 6 else 1 / 128)
+    measured = order(
+        lambda step: miss(solve(step=step, until=5), truth["state"]), 1 / 32 if expected == 6 else 1 / 128
+    )
     assert measured == pytest.approx(expected, abs=0.15)
     assert_kepler_integrals(solve(step=0.02, until=200))
 
@@ -79,7 +94,13 @@ def test_repeated_integrals_with_a_vector_field_and_a_metric(method):
 
 @pytest.mark.parametrize(
     ("problem", "method"),
-    [("kepler", "gonzalez4"), ("rigid_body", "collocation4"), ("rigid_body", "avf"), ("ellipsoid_flow", "gonzalez"), ("momentum_sphere", "avf")],
+    [
+        ("kepler", "gonzalez4"),
+        ("rigid_body", "collocation4"),
+        ("rigid_body", "avf"),
+        ("ellipsoid_flow", "gonzalez"),
+        ("momentum_sphere", "avf"),
+    ],
 )
 def test_jacobian_is_the_slope_of_the_residual(problem, method):
     kernel, random = module_of(problem, method), np.random.default_rng(6)
@@ -87,7 +108,10 @@ def test_jacobian_is_the_slope_of_the_residual(problem, method):
     x = flat(x, x.spaces)
     z = 0.2 * random.normal(size=len(kernel.differential(x)) * (2 if method.endswith("4") else 1))
     steps = 1e-6 * np.eye(len(z))
-    slopes = np.transpose([kernel.residual(x, z + dz, 0.1) - kernel.residual(x, z - dz, 0.1) for dz in steps]) / 2e-6
+    slopes = (
+        np.transpose([kernel.residual(x, z + dz, 0.1) - kernel.residual(x, z - dz, 0.1) for dz in steps])
+        / 2e-6
+    )
     np.testing.assert_allclose(kernel.jacobian(x, z, 0.1), slopes, atol=1e-7 * np.abs(slopes).max())
 
 
@@ -106,7 +130,12 @@ def test_constraint_stays_at_rounding():
 @pytest.mark.filterwarnings("ignore::lie_dg.Notice")
 def test_satellite_in_si_units_gets_its_attitude_right():
     mu, mass, inertia = 3.986e14, 500.0, np.array([40.0, 60.0, 80.0])
-    start = {"r": [7e6, 0, 0], "p": [0, 7000 * mass, 3000 * mass], "q": unit([1, 2, 3, 4]), "m": [0.4, -0.6, 1.1]}
+    start = {
+        "r": [7e6, 0, 0],
+        "p": [0, 7000 * mass, 3000 * mass],
+        "q": unit([1, 2, 3, 4]),
+        "m": [0.4, -0.6, 1.1],
+    }
     problem = lie_dg.Problem(
         group={"r, p": "cotangent(R(3))", "q, m": "cotangent(S3, body)"},
         parameters={"mu": mu, "mass": mass, "J": inertia},
@@ -119,9 +148,13 @@ def test_satellite_in_si_units_gets_its_attitude_right():
     def rates(x):
         r, p, q, m = np.split(x, [3, 6, 10])
         u, d, w = rotation(q).T @ r, np.linalg.norm(r), m / inertia
-        force = -mu * mass * r / d**3 - 3 * mu * (rotation(q) @ (inertia * u) / d**5 - 2.5 * u @ (inertia * u) * r / d**7)
+        force = -mu * mass * r / d**3 - 3 * mu * (
+            rotation(q) @ (inertia * u) / d**5 - 2.5 * u @ (inertia * u) * r / d**7
+        )
         torque = 3 * mu * np.cross(u, inertia * u) / d**5
-        return np.concatenate([p / mass, force, quaternion_product(q, np.r_[0, w / 2]), np.cross(m, w) + torque])
+        return np.concatenate(
+            [p / mass, force, quaternion_product(q, np.r_[0, w / 2]), np.cross(m, w) + torque]
+        )
 
     truth = by_scipy(rates, np.concatenate(list(start.values())), 2000)
     run = lie_dg.build(problem, "gonzalez8").solve(step=5, until=2000, every=ENDS)

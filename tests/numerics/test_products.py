@@ -4,7 +4,17 @@ import functools
 
 import numpy as np
 import pytest
-from catalogue import BASES, DECLARED, coordinates, element, on_cotangent, on_group, on_manifold, product, text
+from catalogue import (
+    BASES,
+    DECLARED,
+    coordinates,
+    element,
+    on_cotangent,
+    on_group,
+    on_manifold,
+    product,
+    text,
+)
 from graph_values import dexp
 from witnesses import ENDS, by_scipy, flat, module_of
 
@@ -37,8 +47,16 @@ MIXTURES = {
         on_cotangent(3, "Affine", "body"),
         on_cotangent(4, "GL(2)", "spatial"),
     ],
-    "large": lambda: [on_cotangent(1, "SE(3)", "body"), on_cotangent(2, "SO(4)", "body"), on_group(3, "SL(4)")],
-    "one of each": lambda: [on_cotangent(1, "SE(2)", "spatial"), on_group(2, "Lorentz"), on_manifold(3, "Torus")],
+    "large": lambda: [
+        on_cotangent(1, "SE(3)", "body"),
+        on_cotangent(2, "SO(4)", "body"),
+        on_group(3, "SL(4)"),
+    ],
+    "one of each": lambda: [
+        on_cotangent(1, "SE(2)", "spatial"),
+        on_group(2, "Lorentz"),
+        on_manifold(3, "Torus"),
+    ],
 }
 CASES = [
     *((name, "gonzalez4") for name in ("closed forms", "series", "groups and manifolds")),
@@ -68,7 +86,13 @@ def test_order_conservation_and_symmetry(mixture, method):
         np.testing.assert_allclose(flat(back, back.names), flat(coarse, back.names, 0), rtol=0, atol=1e-12)
 
 
-@pytest.mark.parametrize("names", [("SO(3)", "SE(2)", "Affine", "Lorentz"), pytest.param(("SE(3)", "SO(4)", "GL(2)"), marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    "names",
+    [
+        ("SO(3)", "SE(2)", "Affine", "Lorentz"),
+        pytest.param(("SE(3)", "SO(4)", "GL(2)"), marks=pytest.mark.slow),
+    ],
+)
 def test_exp_and_dexp_are_accurate_for_any_increment(names):
     """With H = 0 and a field that is a fixed matrix times g g, the residual shows the chart and nothing else."""
     random = np.random.default_rng(5)
@@ -94,7 +118,13 @@ def test_exp_and_dexp_are_accurate_for_any_increment(names):
             expected.append(rows)
         x, z = np.concatenate([start.ravel() for start in starts]), np.hstack(unknowns).ravel()
         expected = np.hstack(expected).ravel()
-        np.testing.assert_allclose(kernel.residual(x, z, 1), expected, rtol=0, atol=1e-13 * np.abs(expected).max())
+        np.testing.assert_allclose(
+            kernel.residual(x, z, 1), expected, rtol=0, atol=1e-13 * np.abs(expected).max()
+        )
         direction = random.normal(size=len(z))
-        slope = (kernel.residual(x, z + 1e-6 * direction, 1) - kernel.residual(x, z - 1e-6 * direction, 1)) / 2e-6
-        np.testing.assert_allclose(kernel.jacobian(x, z, 1) @ direction, slope, atol=1e-7 * np.abs(slope).max())
+        slope = (
+            kernel.residual(x, z + 1e-6 * direction, 1) - kernel.residual(x, z - 1e-6 * direction, 1)
+        ) / 2e-6
+        np.testing.assert_allclose(
+            kernel.jacobian(x, z, 1) @ direction, slope, atol=1e-7 * np.abs(slope).max()
+        )

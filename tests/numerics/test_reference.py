@@ -15,12 +15,17 @@ def label(entry):
 
 @pytest.mark.parametrize(
     "entry",
-    [pytest.param(e, marks=[pytest.mark.slow] * ((e["problem"], e["method"]) in SLOW)) for e in REFERENCE["steps"]],
+    [
+        pytest.param(e, marks=[pytest.mark.slow] * ((e["problem"], e["method"]) in SLOW))
+        for e in REFERENCE["steps"]
+    ],
     ids=label,
 )
 def test_steps(entry):
     overrides = {key: entry.get(key) for key in ("parameters", "initial")}
-    run = built(entry["problem"], entry["method"]).solve(step=entry["step"], steps=entry["steps"], **overrides)
+    run = built(entry["problem"], entry["method"]).solve(
+        step=entry["step"], steps=entry["steps"], **overrides
+    )
     assert miss(run, entry["state"]) < 1e-12
 
 
@@ -47,7 +52,9 @@ def test_true_solution_is_reached_at_the_order_of_the_method(entry):
     size = max(np.abs(value).max() for value in entry["state"].values())
 
     def error(step):
-        run = built(name, method).solve(step=step, until=entry["until"], every=ENDS, initial=entry.get("initial"))
+        run = built(name, method).solve(
+            step=step, until=entry["until"], every=ENDS, initial=entry.get("initial")
+        )
         return miss(run, entry["state"]) / size
 
     step, halvings = STEPS[name]

@@ -19,7 +19,12 @@ SIZES = [0.3, 1e-4, 1e-9, 0]
 @functools.cache
 def space_of(name):
     key = "x, m" if name.startswith("cotangent") else "x"
-    problem = lie_dg.Problem(spaces=DECLARED, group={key: name}, hamiltonian="0", vector_field={k: f"0 * {k}" for k in key.split(", ")})
+    problem = lie_dg.Problem(
+        spaces=DECLARED,
+        group={key: name},
+        hamiltonian="0",
+        vector_field={k: f"0 * {k}" for k in key.split(", ")},
+    )
     return problem._model().factors[0].space
 
 
@@ -87,7 +92,13 @@ def test_laws_of_a_group(name):
         assert_equal(times(times(a, b), c), times(a, times(b, c)))
         assert_equal(times(a, call(group.invert, a)), call(group.exp, 0 * y))
         assert_equal(call(group.exp, call(group.adjoint, a, y)), times(times(a, b), call(group.invert, a)))
-        bracket = call(lambda y, v, g=group: calculus.derivative(lambda x: g.adjoint(x, v), g.exp(0 * y), g.velocity(g.exp(0 * y), y)), y, v)
+        bracket = call(
+            lambda y, v, g=group: calculus.derivative(
+                lambda x: g.adjoint(x, v), g.exp(0 * y), g.velocity(g.exp(0 * y), y)
+            ),
+            y,
+            v,
+        )
         assert_equal(call(group.ad, y) @ v, bracket)
 
 
@@ -95,7 +106,10 @@ def test_laws_of_a_group(name):
     ("basis", "cause"),
     [
         ([[[0, 1], [0, 0]], [[0, 0], [1, 0]]], r"not closed.*basis\[0\] and basis\[1\]"),
-        ([[[1, 0], [0, 0]], [[0, 1], [0, 0]], [[0, 2], [0, 0]]], r"dependent: basis\[2\] follows from basis\[1\];"),
+        (
+            [[[1, 0], [0, 0]], [[0, 1], [0, 0]], [[0, 2], [0, 0]]],
+            r"dependent: basis\[2\] follows from basis\[1\];",
+        ),
         ([[[1, 0], [0, 0]], [[0, 0], [0, 0]]], r"basis\[1\] of G is zero"),
     ],
 )

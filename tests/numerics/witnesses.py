@@ -39,7 +39,9 @@ def true_solution(problem, *, overridden=False):
 
 
 def by_scipy(rates, start, until, **options):
-    result = solve_ivp(lambda _, x: rates(x), (0, until), start, "DOP853", **{"rtol": 3e-14, "atol": 1e-15, **options})
+    result = solve_ivp(
+        lambda _, x: rates(x), (0, until), start, "DOP853", **{"rtol": 3e-14, "atol": 1e-15, **options}
+    )
     assert result.success
     return result.y[:, -1] if "t_eval" not in options else result.y.T
 
@@ -54,7 +56,9 @@ def hat(w):
 
 
 def quaternion_product(p, q):
-    return np.array([p[0] * q[0] - np.dot(p[1:], q[1:]), *(p[0] * q[1:] + q[0] * p[1:] + np.cross(p[1:], q[1:]))])
+    return np.array(
+        [p[0] * q[0] - np.dot(p[1:], q[1:]), *(p[0] * q[1:] + q[0] * p[1:] + np.cross(p[1:], q[1:]))]
+    )
 
 
 def rotation(q):
