@@ -1,4 +1,4 @@
-"""Turn Cython source into an extension module, by calling Cython and the C compiler directly."""
+"""Turn Cython source into an extension module, by calling the C compiler directly."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from pathlib import Path
 
 from . import cpu
 from .errors import BuildError
+from .translate import translate
 
 #: Never fast-math: the kernels rely on the order of sums, and on NaN.
 FLAGS = (
@@ -68,12 +69,12 @@ def compile_module(source: str, name: str, defines: Sequence[str] = ()) -> bytes
             native, macros = _target(cc, folder)
             Path(folder, f"{name}.pyx").write_text(source, encoding="utf-8")
             Path(folder, "guard.c").write_text(cpu.guard(name, inner, macros), encoding="utf-8")
-            _run("Cython", [sys.executable, "-m", "cython", "-3", f"{name}.pyx", "-o", "kernel.c"], folder)
-            _run("the C compiler", [*cc, "-O1", "-fPIC", "-c", "guard.c"], folder)
+            translate(Path(folder, f"{name}.pyx"), Path(folder, "kernel.c"))
+            _run([*cc, "-O1", "-fPIC", "-c", "guard.c"], folder)
             options = [*FLAGS, *native, *includes, "-DNDEBUG", f"-DPyInit_{name}={inner}"]
             options += [f"-D{define}" for define in defines]
             inputs = ["kernel.c", "guard.o", "-lm"]
-            _run("the C compiler", [*cc, *options, *link, *inputs, "-o", "kernel.so"], folder)
+            _run([*cc, *options, *link, *inputs, "-o", "kernel.so"], folder)
             return Path(folder, "kernel.so").read_bytes()
     except OSError as error:
         raise BuildError(
@@ -103,16 +104,16 @@ def _target(cc: list[str], folder: str) -> tuple[list[str], set[str]]:
     flags = ["-march=native"] if os.uname().machine in ("x86_64", "amd64") else ["-mcpu=native"]
     try:
         native = [] if named else flags
-        listing = _run("the C compiler", [*cc, *native, *probe], folder)
+        listing = _run([*cc, *native, *probe], folder)
     except BuildError:
-        native, listing = [], _run("the C compiler", [*cc, *probe], folder)
+        native, listing = [], _run([*cc, *probe], folder)
     macros = dict(line.partition(" ")[2].partition(" ")[::2] for line in listing.splitlines())
     if "__FAST_MATH__" in macros or macros.get("__FINITE_MATH_ONLY__") == "1":
         raise BuildError("CC turns on fast-math, which would spoil conservation; take that flag out of CC")
     return native, set(macros)
 
 
-def _run(tool: str, words: list[str], folder: str) -> str:
+def _run(words: list[str], folder: str) -> str:
     import subprocess
 
     result = subprocess.run(
@@ -121,11 +122,11 @@ def _run(tool: str, words: list[str], folder: str) -> str:
     if result.returncode == 0:
         return result.stdout
     if result.returncode < 0 or "Killed" in result.stderr:
-        raise BuildError(f"{tool} was killed, perhaps for lack of memory; free some and try again")
+        raise BuildError("the C compiler was killed, perhaps for lack of memory; free some and try again")
     lines = result.stderr.strip().splitlines()
     first = next((k for k, line in enumerate(lines) if "error" in line.lower()), 0)
-    remedy = "install Cython 3.1 or later" if tool == "Cython" else "set CC to a working GCC or Clang"
     raise BuildError(
-        f"{tool} failed with status {result.returncode}; {remedy}, or report this with the problem file:\n"
+        f"the C compiler failed with status {result.returncode}; "
+        "set CC to a working GCC or Clang, or report this with the problem file:\n"
         + "\n".join(line[:200] for line in [shlex.join(words), *lines[first : first + 20]])
     )

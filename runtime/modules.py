@@ -14,7 +14,7 @@ from collections.abc import Callable
 from pathlib import Path
 from types import ModuleType
 
-from . import cache, compiler, cpu
+from . import cache, compiler, cpu, translate
 from .errors import BuildError
 from .kernel import Kernel
 
@@ -106,7 +106,7 @@ def _key(source: str, name: str, defines: tuple[str, ...]) -> str:
 
 @functools.cache
 def _builder() -> str:
-    return cache.digest(Path(compiler.__file__).read_bytes(), Path(cpu.__file__).read_bytes())
+    return cache.digest(*(Path(str(module.__file__)).read_bytes() for module in (compiler, cpu, translate)))
 
 
 def _import(name: str, path: Path) -> ModuleType:
