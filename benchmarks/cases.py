@@ -17,7 +17,7 @@ CASES = {
     "rigid-body": Case("rigid_body", "gonzalez16", 1 / 14, 1000, 1e-11),
     "rigid-step": Case("rigid_body", "gonzalez", 1 / 64, 1000),
     "elastic-step": Case("pseudo_rigid_body", "gonzalez", 1 / 16, 500),
-    "planets": Case("outer_solar_system", "gonzalez16", 400, 200_000, 1e-10),
+    "planets": Case("outer_solar_system", "gonzalez16", 500, 200_000, 1e-10),
     "spins": Case("spin_chain", "gonzalez16", 1 / 3, 5, 1e-11),
     "spin-scaling": Case("spin_chain", "gonzalez", 0.1, 2),
     "spin-memory": Case("spin_chain", "gonzalez", 0.1, 0.3),

@@ -110,7 +110,8 @@ def _target(cc: list[str], folder: str) -> tuple[list[str], set[str]]:
     macros = dict(line.partition(" ")[2].partition(" ")[::2] for line in listing.splitlines())
     if "__FAST_MATH__" in macros or macros.get("__FINITE_MATH_ONLY__") == "1":
         raise BuildError("CC turns on fast-math, which would spoil conservation; take that flag out of CC")
-    return native, set(macros)
+    # Otherwise compilers split a square root over eight lanes in two, and join the halves through memory.
+    return native + ["-mprefer-vector-width=512"] * ("__AVX512F__" in macros), set(macros)
 
 
 def _run(words: list[str], folder: str) -> str:

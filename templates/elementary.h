@@ -9,7 +9,22 @@ INLINE double floor_divide(double a, double b) { return rint((a - modulo(a, b)) 
 BY_LANE(square_root, sqrt)
 BY_LANE2(lane_modulo, modulo)
 BY_LANE2(lane_floor_divide, floor_divide)
+
+#if LANES == 8
+/* Eight roots and divisions take five times as long as this: a guess from the bits, good to 3.5 %, and two
+   steps of the series of (1 - e)^(-1/2). The error is below one rounding. */
+RARE real exact_rsqrt(mask usual, real y, real a) { return choose(usual, y, 1 / square_root(a)); }
+INLINE real rsqrt(real a) {
+    real y = from_bits(0x5fe6eb50c7b537a9LL, a, 1), e = 1 - (a * y) * y;
+    y += (y * e) * ((0.5 + 0.375 * e) + (e * e) * (0.3125 + 0.2734375 * e));
+    e = 1 - (a * y) * y;
+    y += (y * e) * (0.5 + 0.375 * e);
+    mask usual = less(magnitude(e), splat(1e-6));
+    return __builtin_expect(any_lane(negate(usual)), 0) ? exact_rsqrt(usual, y, a) : y;
+}
+#else
 INLINE real rsqrt(real a) { return 1 / square_root(a); }
+#endif
 
 /* Python's // and %. The usual index is in range already, and a division is slow. */
 INLINE Py_ssize_t idiv(Py_ssize_t a, Py_ssize_t b) { return b > 0 ? a / b - (a % b < 0) : 0; }

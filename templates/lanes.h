@@ -89,15 +89,25 @@ INLINE mask without(mask a, mask b) { return a & negate(b); }
 INLINE mask never(void) { return less(splat(0), splat(0)); }
 INLINE mask always(void) { return negate(never()); }
 INLINE mask is_finite(real a) { return less(magnitude(a), splat(INFINITY)); }
-/* A NaN in b is dropped. */
-INLINE real larger(real a, real b) { return choose(less(a, b), b, a); }
-INLINE real smaller(real a, real b) { return choose(less(b, a), b, a); }
+/* A NaN in b is dropped. A compiler that vectorises at -O2 makes one instruction of the loop. */
+#if defined(__clang__) || __GNUC__ >= 12
+#define PICK(test) real r = a; EACH_LANE set_lane(&r, l, lane(b, l) test lane(a, l) ? lane(b, l) : lane(a, l))
+#else
+#define PICK(test) real r = choose((mask)(b test a), b, a)
+#endif
+INLINE real larger(real a, real b) { PICK(>); return r; }
+INLINE real smaller(real a, real b) { PICK(<); return r; }
 /* 1/a within 12 %, for positive a. */
 INLINE real rough_inverse(real a) { return from_bits(0x7fde623822fc16e6LL, a, 0); }
 INLINE double first(real a) { return lane(a, 0); }
 /* For a mask that is the same in all the lanes of one member. */
 INLINE int any_member(mask m) { return MEMBERS > 1 ? any_lane(m) : lane_set(m, 0); }
-INLINE void clear(real *a, Py_ssize_t n) { memset(a, 0, n * sizeof(real)); }
+/* The zero is hidden from the compiler, which would call memset: slow for what is read again at once. */
+INLINE void clear(real *a, Py_ssize_t n) {
+    static const volatile double hidden = 0;
+    real zero = splat(__builtin_constant_p(n) ? 0 : hidden);
+    for (Py_ssize_t at = 0; at < n; at++) a[at] = zero;
+}
 INLINE void copy(real *to, const real *from, Py_ssize_t n) { memcpy(to, from, n * sizeof(real)); }
 
 /* Over the lanes of one member. */
@@ -139,17 +149,27 @@ INLINE void spread(const double *table, int rows, int columns, real *out) {
             }
 }
 
+INLINE real row_times(const real *row, int nodes, const real *a, Py_ssize_t size, Py_ssize_t d) {
+    real sums[2];
+    UNROLLED for (int j = 0; j < nodes; j++) {
+        real term = row[j] * of_node(a, j, size, d);
+        sums[j % 2] = j < 2 ? term : sums[j % 2] + term;
+    }
+    return nodes > 1 ? sums[0] + sums[1] : sums[0];
+}
+
 /* `blocks` blocks of the product of a spread table with the vectors at `nodes` nodes. */
 INLINE void blend(Input table, int blocks, int nodes, Input a, Py_ssize_t size, Output out) {
     for (int b = 0; b < blocks; b++)
-        for (Py_ssize_t d = 0; d < size; d++) {
-            real sums[2];
-            UNROLLED for (int j = 0; j < nodes; j++) {
-                real term = table[b * nodes + j] * of_node(a, j, size, d);
-                sums[j % 2] = j < 2 ? term : sums[j % 2] + term;
-            }
-            out[b * size + d] = nodes > 1 ? sums[0] + sums[1] : sums[0];
-        }
+        for (Py_ssize_t d = 0; d < size; d++) out[b * size + d] = row_times(table + b * nodes, nodes, a, size, d);
+}
+
+/* A square table's blend and that of one more row, `weights`, in one pass over memory. */
+INLINE void blend_with_mean(Input table, Input weights, int nodes, Input a, Py_ssize_t size, Output out, Output mean) {
+    for (Py_ssize_t d = 0; d < size; d++) {
+        mean[d] = row_times(weights, nodes, a, size, d);
+        for (int b = 0; b < BLOCKS_OF(nodes); b++) out[b * size + d] = row_times(table + b * nodes, nodes, a, size, d);
+    }
 }
 
 INLINE double seconds_now(void) {

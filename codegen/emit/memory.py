@@ -5,10 +5,16 @@ from __future__ import annotations
 import math
 
 from ..graph.matrix import series_coefficient
+from ..methods import Method
 from ..scheme.derivation import Derivation
 from ..scheme.tableau import Table, tableau
 
 SERIES_TERMS = 48
+
+
+def history(method: Method) -> int:
+    """How many past steps improve the guess. The steps of a high order are too long to extrapolate over."""
+    return 6 if method.implicit and method.stages <= 4 else 0
 
 
 def _reach(function: str) -> list[float]:
@@ -89,7 +95,8 @@ def workspace(derivation: Derivation, state: str, tangent: str, observed: str) -
         ("nearby", f"{state} + {tangent}", ""),
         ("k", stages, "the unknowns"),
         ("kept", stages, "those of the step that is solved"),
-        ("last", stages, "those of the step before"),
+        ("last", f"(1 + HISTORY) * {stages}", "those of the step before, then what its guesses missed"),
+        ("foreseen", stages, "the guess from the last polynomial"),
         ("f", stages, "the right side"),
         ("scale", tangent, "what a change of each unknown is compared with"),
         ("unit", tangent, ""),

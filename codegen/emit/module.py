@@ -121,7 +121,7 @@ def emit(derivation: Derivation, attached: Mapping[str, Any], defaults: Mapping[
         "dissipative": bool(model.dissipation),
         "integrals": integrals,
         "sums": integrals + 1 + (integrals > 1),
-        "memory": 1,
+        "history": memory.history(method),
         "events": model.events,
         "samples": SAMPLES,
         "parameters": model.parameters,

@@ -150,11 +150,11 @@ class Derivation:
         )
 
     def slopes(self) -> Routine:
-        # With one stage the centre moves with the unknown, and the chart's own derivative plays no part.
+        # A centre moves with the unknowns, which cancels most of what the chart's own derivative adds.
         flat = placeholders(self.layout.tangent_size.data)
         y: Tangent = [matrix.array(flat[span]) for span in self.dynamics.slices]
         chart = Chart(self.dynamics, self._c, y)
-        field = self.dynamics.field if self.method.stages == 1 else chart.unpush(self.dynamics.field)
+        field = self.dynamics.field if self.method.centred else chart.unpush(self.dynamics.field)
         values = substitute(np.concatenate(field), self._at(chart))
         loop = index.loop(0, make("symbol", "int", data="DIRECTIONS"), depth=-1)
         along = np.concatenate(self.layout.read_tangent("axes", loop))

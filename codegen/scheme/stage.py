@@ -14,6 +14,7 @@ from ..dynamics import Dynamics, Tangent, mix
 from ..graph import arrays, calculus, matrix, real
 from ..graph.matrix import Array
 from ..graph.node import Node
+from ..graph.rewrite import substitute_in
 from .layout import Points
 
 #: Below this share of its terms, a differential is too noisy to divide the error of a quadrature by.
@@ -45,7 +46,14 @@ class Chart:
                 result.append(v)
             else:
                 result.append(calculus.transposed(linear, len(v), v) if transposed else linear(v))
-        return result
+        # A family keeps its points in an array, and reading one there is cheaper than finding it again.
+        stored = {
+            value: load
+            for factor, point, x in zip(self.dynamics.factors, self.point(), self.dynamics.points, strict=True)
+            if factor.count is not None and not factor.space.is_group
+            for value, load in zip(point, x, strict=True)
+        }
+        return [substitute_in(part, stored) for part in result] if stored else result
 
     def push(self, v: Tangent) -> Tangent:
         """T v."""

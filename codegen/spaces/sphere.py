@@ -26,16 +26,15 @@ class Sphere(Space):
         return matrix.times(real.power(matrix.dot(ray, ray), -0.5), ray)
 
     def push(self, c: Array, y: Array, v: Array) -> Array:
-        ray, point = c + y, self.chart(c, y)
-        across = v - matrix.times(matrix.dot(point, v), point)
-        return matrix.times(real.power(matrix.dot(ray, ray), -0.5), across)
+        point = self.chart(c, y)
+        return matrix.times(matrix.dot(c, point), v - matrix.times(matrix.dot(point, v), point))
 
     def unpush(self, c: Array, y: Array, w: Array) -> Array:
-        # The rate of ray / c.ray, which lies in the plane at c.
-        ray = c + y
-        height = matrix.dot(c, ray)
-        slid = matrix.times(height, w) - matrix.times(matrix.dot(c, w), ray)
-        return matrix.times(real.sqrt(matrix.dot(ray, ray)) / (height * height), slid)
+        # The rate of point / c.point, which lies in the plane at c.
+        point = self.chart(c, y)
+        height = matrix.dot(c, point)
+        slid = matrix.times(height, w) - matrix.times(matrix.dot(c, w), point)
+        return matrix.times(1 / (height * height), slid)
 
     def centre(self, x: Array, eta: Array) -> Array:
         # This is sqrt(1 + |eta|^2 / 4) x + eta / 2 once eta is tangent at the result.
