@@ -14,7 +14,7 @@ from .scheme.derivation import Derivation
 def render(
     model: Model, method: Method, attached: Mapping[str, Any], defaults: Mapping[str, Any] | None = None
 ) -> str:
-    """The Cython module for `model` and `method`. It is the same on every machine, and has no name of its own.
+    """The Cython module for `model` and `method`. It is the same on every machine, and has no name.
 
     `attached` is JSON data that the module hands back to the runtime. `defaults` are the values of the
     parameters for a caller who imports the module directly.

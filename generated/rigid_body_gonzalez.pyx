@@ -7,7 +7,7 @@ of them in one flat array.
 """
 
 from cpython.buffer cimport PyBUF_STRIDES, PyBuffer_Release, PyObject_GetBuffer
-from libc.math cimport INFINITY, NAN, copysign, fabs, fmax, fmin, hypot, isnan, pow, sqrt
+from libc.math cimport INFINITY, NAN, copysign, fabs, fmax, fmin, isnan, pow, hypot, sqrt
 
 import json
 
@@ -148,15 +148,25 @@ cdef extern from *:
     INLINE mask never(void) { return less(splat(0), splat(0)); }
     INLINE mask always(void) { return negate(never()); }
     INLINE mask is_finite(real a) { return less(magnitude(a), splat(INFINITY)); }
-    /* A NaN in b is dropped. */
-    INLINE real larger(real a, real b) { return choose(less(a, b), b, a); }
-    INLINE real smaller(real a, real b) { return choose(less(b, a), b, a); }
+    /* A NaN in b is dropped. A compiler that vectorises at -O2 makes one instruction of the loop. */
+    #if defined(__clang__) || __GNUC__ >= 12
+    #define PICK(test) real r = a; EACH_LANE set_lane(&r, l, lane(b, l) test lane(a, l) ? lane(b, l) : lane(a, l))
+    #else
+    #define PICK(test) real r = choose((mask)(b test a), b, a)
+    #endif
+    INLINE real larger(real a, real b) { PICK(>); return r; }
+    INLINE real smaller(real a, real b) { PICK(<); return r; }
     /* 1/a within 12 %, for positive a. */
     INLINE real rough_inverse(real a) { return from_bits(0x7fde623822fc16e6LL, a, 0); }
     INLINE double first(real a) { return lane(a, 0); }
     /* For a mask that is the same in all the lanes of one member. */
     INLINE int any_member(mask m) { return MEMBERS > 1 ? any_lane(m) : lane_set(m, 0); }
-    INLINE void clear(real *a, Py_ssize_t n) { memset(a, 0, n * sizeof(real)); }
+    /* The zero is hidden from the compiler, which would call memset: slow for what is read again at once. */
+    INLINE void clear(real *a, Py_ssize_t n) {
+        static const volatile double hidden = 0;
+        real zero = splat(__builtin_constant_p(n) ? 0 : hidden);
+        for (Py_ssize_t at = 0; at < n; at++) a[at] = zero;
+    }
     INLINE void copy(real *to, const real *from, Py_ssize_t n) { memcpy(to, from, n * sizeof(real)); }
 
     /* Over the lanes of one member. */
@@ -198,17 +208,29 @@ cdef extern from *:
                 }
     }
 
+    INLINE real row_times(const real *row, int nodes, const real *a, Py_ssize_t size, Py_ssize_t d) {
+        real sums[2];
+        UNROLLED for (int j = 0; j < nodes; j++) {
+            real term = row[j] * of_node(a, j, size, d);
+            sums[j % 2] = j < 2 ? term : sums[j % 2] + term;
+        }
+        return nodes > 1 ? sums[0] + sums[1] : sums[0];
+    }
+
     /* `blocks` blocks of the product of a spread table with the vectors at `nodes` nodes. */
     INLINE void blend(Input table, int blocks, int nodes, Input a, Py_ssize_t size, Output out) {
         for (int b = 0; b < blocks; b++)
-            for (Py_ssize_t d = 0; d < size; d++) {
-                real sums[2];
-                UNROLLED for (int j = 0; j < nodes; j++) {
-                    real term = table[b * nodes + j] * of_node(a, j, size, d);
-                    sums[j % 2] = j < 2 ? term : sums[j % 2] + term;
-                }
-                out[b * size + d] = nodes > 1 ? sums[0] + sums[1] : sums[0];
-            }
+            for (Py_ssize_t d = 0; d < size; d++) out[b * size + d] = row_times(table + b * nodes, nodes, a, size, d);
+    }
+
+    /* A square table's blend and that of one more row, `weights`, in one pass over memory. */
+    INLINE void blend_with_mean(Input table, Input weights, int nodes, Input a, Py_ssize_t size,
+                                Output out, Output mean) {
+        for (Py_ssize_t d = 0; d < size; d++) {
+            mean[d] = row_times(weights, nodes, a, size, d);
+            for (int b = 0; b < BLOCKS_OF(nodes); b++)
+                out[b * size + d] = row_times(table + b * nodes, nodes, a, size, d);
+        }
     }
 
     INLINE double seconds_now(void) {
@@ -228,7 +250,22 @@ cdef extern from *:
     BY_LANE(square_root, sqrt)
     BY_LANE2(lane_modulo, modulo)
     BY_LANE2(lane_floor_divide, floor_divide)
+
+    #if LANES == 8
+    /* Eight roots and divisions take five times as long as this: a guess from the bits, good to 3.5 %, and two
+       steps of the series of (1 - e)^(-1/2). The error is below one rounding. */
+    RARE real exact_rsqrt(mask usual, real y, real a) { return choose(usual, y, 1 / square_root(a)); }
+    INLINE real rsqrt(real a) {
+        real y = from_bits(0x5fe6eb50c7b537a9LL, a, 1), e = 1 - (a * y) * y;
+        y += (y * e) * ((0.5 + 0.375 * e) + (e * e) * (0.3125 + 0.2734375 * e));
+        e = 1 - (a * y) * y;
+        y += (y * e) * (0.5 + 0.375 * e);
+        mask usual = less(magnitude(e), splat(1e-6));
+        return __builtin_expect(any_lane(negate(usual)), 0) ? exact_rsqrt(usual, y, a) : y;
+    }
+    #else
     INLINE real rsqrt(real a) { return 1 / square_root(a); }
+    #endif
 
     /* Python's // and %. The usual index is in range already, and a division is slow. */
     INLINE Py_ssize_t idiv(Py_ssize_t a, Py_ssize_t b) { return b > 0 ? a / b - (a % b < 0) : 0; }
@@ -346,6 +383,7 @@ cdef extern from * nogil:
     real of_partner(const real*, int, int, Py_ssize_t, Py_ssize_t)
     void spread(const double*, int, int, real*)
     void blend(const real*, int, int, const real*, Py_ssize_t, real*)
+    void blend_with_mean(const real*, const real*, int, const real*, Py_ssize_t, real*, real*)
     double seconds_now()
 
 
@@ -353,6 +391,7 @@ cdef extern from * nogil:
 
 cdef enum:
     STAGES = 1
+    HISTORY = 6  # backward differences that improve the guess
     INTEGRALS = 1
     STATE = 4
     TANGENT = 3
@@ -400,7 +439,8 @@ cdef struct Work:
     real nearby[STATE + TANGENT]
     real k[BLOCKS * TANGENT]  # the unknowns
     real kept[BLOCKS * TANGENT]  # those of the step that is solved
-    real last[BLOCKS * TANGENT]  # those of the step before
+    real last[(1 + HISTORY) * BLOCKS * TANGENT]  # those of the step before, then what its guesses missed
+    real foreseen[BLOCKS * TANGENT]  # the guess from the last polynomial
     real f[BLOCKS * TANGENT]  # the right side
     real scale[TANGENT]  # what a change of each unknown is compared with
     real unit[TANGENT]
@@ -742,7 +782,8 @@ cdef inline void observe(Work* w, Input x, Output out) noexcept nogil:
     out[3] = -v20
 
 
-cdef inline void ends(Work* w, Input x, Input eta, Output c, Output end) noexcept nogil:
+cdef inline void ends(
+        Work* w, Input x, Input eta, Output c, Output end) noexcept nogil:
     # The centre of the step eta from x, and what the stages need of the point at its end.
     # Operations: 115
     cdef real v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11
@@ -796,7 +837,8 @@ cdef inline void ends(Work* w, Input x, Input eta, Output c, Output end) noexcep
     end[4] = 0.5 * (v31 * (w.constant[5] * v31) + v39)
 
 
-cdef void ends_slope(Work* w, Input x, Input eta, Input d_eta, Output d_c, Output d_end) noexcept nogil:
+cdef void ends_slope(
+        Work* w, Input x, Input eta, Input d_eta, Output d_c, Output d_end) noexcept nogil:
     # The directional derivative of `ends`.
     # Operations: 291
     cdef real v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11
@@ -894,8 +936,9 @@ cdef void ends_slope(Work* w, Input x, Input eta, Input d_eta, Output d_c, Outpu
     d_end[4] = -0.5 * (v64 + (v75 - v80))
 
 
-cdef inline void stage(Work* w, Input x, Input band, Input end, Input c, Input y, Input k,
-        Input average, Output f, Output p, Output sums) noexcept nogil:
+cdef inline void stage(
+        Work* w, Input x, Input band, Input end, Input c, Input y,
+        Input k, Input average, Output f, Output p, Output sums) noexcept nogil:
     # The right side of a stage is h (f + sum of alpha p). `sums` holds each G.K, then K.W K.
     # Operations: 187
     cdef real v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11
@@ -978,8 +1021,9 @@ cdef inline void stage(Work* w, Input x, Input band, Input end, Input c, Input y
     sums[1] = v59 * v59 + (v58 * v58 + v57 * v57)
 
 
-cdef void stage_slope(Work* w, Input x, Input band, Input end, Input c, Input y, Input k,
-        Input average, Input d_end, Input d_c, Input d_y, Input d_k,
+cdef void stage_slope(
+        Work* w, Input x, Input band, Input end, Input c, Input y,
+        Input k, Input average, Input d_end, Input d_c, Input d_y, Input d_k,
         Input d_average, Output d_f, Output d_p, Output d_sums) noexcept nogil:
     # The directional derivative of `stage`.
     # Operations: 503
@@ -1168,7 +1212,8 @@ cdef void stage_slope(Work* w, Input x, Input band, Input end, Input c, Input y,
     d_sums[1] = v159
 
 
-cdef void discrete(Work* w, Input c, Input y, Input eta, Input alpha, Output out) noexcept nogil:
+cdef void discrete(
+        Work* w, Input c, Input y, Input eta, Input alpha, Output out) noexcept nogil:
     # The discrete differential y + alpha W eta, tangent at c.
     # Operations: 6
     cdef real v0
@@ -1290,7 +1335,7 @@ cdef void prepare(Work* w, Output out) noexcept nogil:
 
 
 cdef void extents(Work* w, Output out) noexcept nogil:
-    # The sizes of a state, a tangent vector, the outputs and the scratch memory, then those of the columns.
+    # The sizes of a state, a tangent vector, the outputs and the scratch memory, then the columns'.
     # Operations: 0
     out[0] = splat(4.0)
     out[1] = splat(3.0)
@@ -1413,25 +1458,29 @@ cdef inline real update(Work* w, double h, mask live, int phase) noexcept nogil:
     # Move the unknowns toward h times the right side in w.f. Gives the change, relative to their scales.
     cdef Py_ssize_t b, d, at
     cdef real new, size, change = splat(0.0), motion = splat(0.0), poison = splat(0.0)
-    cdef real* delta = w.f
+    cdef real delta
+    cdef real* k = w.k
+    cdef real* f = w.f
+    cdef const real* scale = w.scale
     for at in range(BLOCKS * TANGENT):
-        delta[at] = h * delta[at] - w.k[at]
+        f[at] = h * f[at] - k[at]
     if first(w.head[MODE]) == DENSE:
         if w.stale:
             factorise(w, h)
-        precondition(w, delta)
+        precondition(w, f)
     for b in range(BLOCKS):
         for d in range(TANGENT):
             at = b * TANGENT + d
-            new = w.k[at] + delta[at]
-            size = w.scale[d] + magnitude(new)
+            delta = f[at]
+            new = k[at] + delta
+            size = scale[d] + magnitude(new)
             if phase == FULL or phase == FROZEN:
                 size += w.floor[at]
             size = rough_inverse(size)
-            change = larger(change, magnitude(delta[at]) * size)
+            change = larger(change, magnitude(delta) * size)
             motion = larger(motion, magnitude(new) * size)
-            poison += delta[at]
-            w.k[at] = choose(live, new, w.k[at]) if MEMBERS > 1 else new
+            poison += delta
+            k[at] = choose(live, new, k[at]) if MEMBERS > 1 else new
     w.motion = choose(live, max_across(motion), w.motion)
     return max_across(choose(is_finite(poison), change, splat(INFINITY)))
 
@@ -1460,7 +1509,8 @@ cdef mask sweep(Work* w, const real* x, double h, mask live, int phase) noexcept
     # Iterate until each live member has converged, has failed, or is ready for the next phase, as returned.
     cdef int n
     cdef bint newton = first(w.head[MODE]) == DENSE
-    cdef double patience = 3 if newton else 8
+    # Newton's method that crawls is better left to the exact Jacobian.
+    cdef double patience = 3 if newton else 8, gain = 0.2 if newton else 0.95
     cdef real change, ratio, error, goal, best = splat(INFINITY), waited = splat(0.0)
     cdef mask done, stuck, better, onward = never()
     for n in range(400 if w.solver == FIXED_POINT else 60):
@@ -1481,10 +1531,12 @@ cdef mask sweep(Work* w, const real* x, double h, mask live, int phase) noexcept
         w.change = choose(live, change, w.change)
         # A tiny step is resolved further than the state alone would ask.
         goal = EPS * smaller(splat(1.0), 1048576.0 * w.motion)
-        done = either(at_most(error, goal), both(less(change, splat(32 * EPS)), less(splat(0.5), ratio)))
-        better = less(change, 0.95 * best)
+        better = less(change, gain * best)
         best, waited = choose(better, change, best), choose(better, splat(0.0), waited + 1.0)
-        stuck = without(live, either(done, both(is_finite(change), less(waited, splat(patience)))))
+        stuck = negate(both(is_finite(change), less(waited, splat(patience))))
+        done = both(less(change, splat(32 * EPS)), either(stuck, less(splat(0.9), ratio)))
+        done = either(done, at_most(error, goal))
+        stuck = without(both(live, stuck), done)
         w.failed, live = either(w.failed, stuck), without(live, either(done, stuck))
     w.failed = either(w.failed, live)
     return onward
@@ -1501,10 +1553,10 @@ cdef mask converge(Work* w, const real* x, double h, mask live) noexcept nogil:
 cdef void allow_for_noise(Work* w, const real* x, double h) noexcept nogil:
     # Widen each scale by how far the right side moves when x is disturbed in its last bits.
     cdef Py_ssize_t at, d
-    cdef unsigned int trial, bits = 1
+    cdef unsigned int bits = 1
     cdef real moved
     corrected(w, x, w.k, w.spare)
-    for trial in range(4):
+    for _ in range(4):
         for d in range(STATE):
             bits = bits * 1664525 + 1013904223
             w.nearby[d] = x[d] * (1.0 + EPS * (<int>(bits >> 29) - 4))
@@ -1724,7 +1776,7 @@ cdef bint rescue(Work* w, const real* x, double h, real* out, bint thorough) noe
 cdef mask take_step(Work* w, const real* x, double h, real* out, bint thorough) noexcept nogil:
     # From the point x to the point `out`, with a guess in w.k. Gives the members for which it failed.
     cdef mask failed = always()
-    cdef double before = first(w.head[ITERATIONS]), mode = first(w.head[MODE])
+    cdef double mode = first(w.head[MODE]), before = first(w.head[ITERATIONS])
     if mode <= DENSE:
         failed = iterate(w, x, h, out)
     elif w.solver == AUTO:
@@ -1755,6 +1807,35 @@ cdef void predict(Work* w, const real* k, double start, double ratio) noexcept n
     blend(w.guess, BLOCKS, STAGES, k, TANGENT, w.k)
 
 
+cdef inline void anticipate(Work* w) noexcept nogil:
+    # Improve the guess by what such guesses missed in the last steps. Each unknown takes as many backward
+    # differences as leave the least. They are judged in pairs, since one alone may be passing zero.
+    cdef Py_ssize_t at, j, n = BLOCKS * TANGENT
+    cdef real total, guess, left, least
+    cdef const real* missed = w.last + n
+    for at in range(n):
+        w.foreseen[at] = total = guess = w.k[at]
+        least = magnitude(missed[at]) + magnitude(missed[n + at])
+        for j in range(HISTORY - 2):
+            total += missed[j * n + at]
+            left = magnitude(missed[(j + 1) * n + at]) + magnitude(missed[(j + 2) * n + at])
+            guess, least = choose(less(left, least), total, guess), smaller(least, left)
+        w.k[at] = guess
+
+
+cdef inline void remember(Work* w) noexcept nogil:
+    # Add what the guess missed in the step just solved to the table of backward differences.
+    cdef Py_ssize_t at, j, n = BLOCKS * TANGENT
+    cdef real miss
+    cdef real* missed = w.last + n
+    for at in range(n):
+        miss = w.kept[at] - w.foreseen[at]
+        if MEMBERS > 1:
+            miss = choose(w.alive, miss, splat(0.0))
+        for j in range(HISTORY):
+            missed[j * n + at], miss = miss, miss - missed[j * n + at]
+
+
 cdef bint side_step(Work* w, double h, double length) noexcept nogil:
     # Reach w.side by a step of `length` within the step h just solved, and leave no trace in the run.
     cdef real head[HEAD]
@@ -1783,7 +1864,7 @@ cdef inline Py_ssize_t row_size(Work* w) noexcept nogil:
 
 
 cdef inline Py_ssize_t record_size(Work* w) noexcept nogil:
-    return 2 * HEAD + STATE + 2 * INTEGRALS + INTEGRALS + 1 * STAGES * TANGENT
+    return 2 * HEAD + STATE + 2 * INTEGRALS + INTEGRALS + (1 + HISTORY) * STAGES * TANGENT
 
 
 cdef void exchange(real* values, Py_ssize_t n, double* numbers, int member, bint inward) noexcept nogil:
@@ -1818,7 +1899,7 @@ cdef void exchange_record(Work* w, double* record, int member, bint inward) noex
     exchange(w.here, STATE + 2 * INTEGRALS, record + 2 * HEAD, member, inward)
     record += 2 * HEAD + STATE + 2 * INTEGRALS
     exchange(w.target, INTEGRALS, record, member, inward)
-    for j in range(1):
+    for j in range(1 + HISTORY):
         exchange_stages(w, w.last + j * BLOCKS * TANGENT, record + INTEGRALS + j * STAGES * TANGENT, member, inward)
 
 
@@ -1903,7 +1984,7 @@ cdef double step_error(Work* w, double h, bint again, double* motion) noexcept n
 cdef double choose_step(Work* w, Plan* plan, double t) noexcept nogil:
     # Solve a step from t that meets the tolerance, and give its length; zero if there is none.
     # The error is measured against the motion, so that the error of a whole run follows the tolerance.
-    cdef double error, allowed, factor, motion = 0.0, floor = 16 * EPS
+    cdef double error, allowed, factor, motion = 0.0, leap = 1.0, floor = 16 * EPS
     cdef double h = fabs(first(w.head[NEXT_STEP])), last = first(w.head[LAST_STEP])
     cdef double least = fmax(16 * EPS * fabs(t), 1e-290), projected = first(w.head[PROJECTED_STEPS])
     cdef bint again = False
@@ -1914,19 +1995,22 @@ cdef double choose_step(Work* w, Plan* plan, double t) noexcept nogil:
         w.head[NEXT_STEP] = splat(h)
         predict(w, w.last, 1.0, h / last if last else 0.0)
         error = step_error(w, h, again, &motion)
-        # The shortest step may cross a kink, where no step is accurate for its length.
-        allowed = plan.tolerance * (1.0 if fabs(h) < 1.5 * least else motion) + floor
+        # The shortest steps may cross a kink, where none is accurate for its length.
+        allowed = plan.tolerance * (1.0 if fabs(h) < 64 * least else motion) + floor
         factor = 0.85 * pow(allowed / fmax(error - floor / 2, 1e-300), 1.0 / 2)
         if error <= allowed:
             w.head[NEXT_STEP] = splat(h * fmin(factor, 1.0 if tries else 4.0))
             w.head[PROJECTED_STEPS] = smaller(w.head[PROJECTED_STEPS], splat(projected + 1))
             return h
-        if fabs(h) < 1.5 * least:
-            break
         w.head[REJECTED] += 1.0
         w.head[PROJECTED_STEPS] = splat(projected)
         again = again or error < 1e-3
-        h = fabs(h) * fmax(factor, 0.2)
+        if fabs(h) < 1.5 * least or leap > 1:
+            # A step with a kink in its middle may have no solution, so move the kink toward its start.
+            leap *= 2
+            if leap > 32:
+                break
+        h = leap * least if leap > 1 else fabs(h) * fmax(factor, 0.2)
     if error < INFINITY or w.cause != NOT_FINITE:
         w.cause = STEP_UNDERFLOW
     return 0.0
@@ -2041,6 +2125,8 @@ cdef int advance(Work* w, Plan* plan) noexcept nogil:
             if last or (steps + 1 == plan.steps and not plan.remainder):
                 reach = plan.until
             predict(w, w.last, 1.0, h / plan.step)
+            if not last:
+                anticipate(w)
             failed = take_step(w, w.here, h, w.next, True)
             if any_member(failed):
                 w.head[NEXT_STEP] = splat(h)
@@ -2055,6 +2141,8 @@ cdef int advance(Work* w, Plan* plan) noexcept nogil:
 
         count_step(w, reach)
         w.head[LAST_STEP] = splat(h)
+        if not plan.tolerance:
+            remember(w)
         commit(w)
         due -= 1
         if not due:

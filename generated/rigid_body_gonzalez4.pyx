@@ -7,7 +7,7 @@ of them in one flat array.
 """
 
 from cpython.buffer cimport PyBUF_STRIDES, PyBuffer_Release, PyObject_GetBuffer
-from libc.math cimport INFINITY, NAN, copysign, fabs, fmax, fmin, hypot, isnan, pow, sqrt
+from libc.math cimport INFINITY, NAN, copysign, fabs, fmax, fmin, isnan, pow, hypot, sqrt
 
 import json
 
@@ -154,15 +154,25 @@ cdef extern from *:
     INLINE mask never(void) { return less(splat(0), splat(0)); }
     INLINE mask always(void) { return negate(never()); }
     INLINE mask is_finite(real a) { return less(magnitude(a), splat(INFINITY)); }
-    /* A NaN in b is dropped. */
-    INLINE real larger(real a, real b) { return choose(less(a, b), b, a); }
-    INLINE real smaller(real a, real b) { return choose(less(b, a), b, a); }
+    /* A NaN in b is dropped. A compiler that vectorises at -O2 makes one instruction of the loop. */
+    #if defined(__clang__) || __GNUC__ >= 12
+    #define PICK(test) real r = a; EACH_LANE set_lane(&r, l, lane(b, l) test lane(a, l) ? lane(b, l) : lane(a, l))
+    #else
+    #define PICK(test) real r = choose((mask)(b test a), b, a)
+    #endif
+    INLINE real larger(real a, real b) { PICK(>); return r; }
+    INLINE real smaller(real a, real b) { PICK(<); return r; }
     /* 1/a within 12 %, for positive a. */
     INLINE real rough_inverse(real a) { return from_bits(0x7fde623822fc16e6LL, a, 0); }
     INLINE double first(real a) { return lane(a, 0); }
     /* For a mask that is the same in all the lanes of one member. */
     INLINE int any_member(mask m) { return MEMBERS > 1 ? any_lane(m) : lane_set(m, 0); }
-    INLINE void clear(real *a, Py_ssize_t n) { memset(a, 0, n * sizeof(real)); }
+    /* The zero is hidden from the compiler, which would call memset: slow for what is read again at once. */
+    INLINE void clear(real *a, Py_ssize_t n) {
+        static const volatile double hidden = 0;
+        real zero = splat(__builtin_constant_p(n) ? 0 : hidden);
+        for (Py_ssize_t at = 0; at < n; at++) a[at] = zero;
+    }
     INLINE void copy(real *to, const real *from, Py_ssize_t n) { memcpy(to, from, n * sizeof(real)); }
 
     /* Over the lanes of one member. */
@@ -204,17 +214,29 @@ cdef extern from *:
                 }
     }
 
+    INLINE real row_times(const real *row, int nodes, const real *a, Py_ssize_t size, Py_ssize_t d) {
+        real sums[2];
+        UNROLLED for (int j = 0; j < nodes; j++) {
+            real term = row[j] * of_node(a, j, size, d);
+            sums[j % 2] = j < 2 ? term : sums[j % 2] + term;
+        }
+        return nodes > 1 ? sums[0] + sums[1] : sums[0];
+    }
+
     /* `blocks` blocks of the product of a spread table with the vectors at `nodes` nodes. */
     INLINE void blend(Input table, int blocks, int nodes, Input a, Py_ssize_t size, Output out) {
         for (int b = 0; b < blocks; b++)
-            for (Py_ssize_t d = 0; d < size; d++) {
-                real sums[2];
-                UNROLLED for (int j = 0; j < nodes; j++) {
-                    real term = table[b * nodes + j] * of_node(a, j, size, d);
-                    sums[j % 2] = j < 2 ? term : sums[j % 2] + term;
-                }
-                out[b * size + d] = nodes > 1 ? sums[0] + sums[1] : sums[0];
-            }
+            for (Py_ssize_t d = 0; d < size; d++) out[b * size + d] = row_times(table + b * nodes, nodes, a, size, d);
+    }
+
+    /* A square table's blend and that of one more row, `weights`, in one pass over memory. */
+    INLINE void blend_with_mean(Input table, Input weights, int nodes, Input a, Py_ssize_t size,
+                                Output out, Output mean) {
+        for (Py_ssize_t d = 0; d < size; d++) {
+            mean[d] = row_times(weights, nodes, a, size, d);
+            for (int b = 0; b < BLOCKS_OF(nodes); b++)
+                out[b * size + d] = row_times(table + b * nodes, nodes, a, size, d);
+        }
     }
 
     INLINE double seconds_now(void) {
@@ -234,7 +256,22 @@ cdef extern from *:
     BY_LANE(square_root, sqrt)
     BY_LANE2(lane_modulo, modulo)
     BY_LANE2(lane_floor_divide, floor_divide)
+
+    #if LANES == 8
+    /* Eight roots and divisions take five times as long as this: a guess from the bits, good to 3.5 %, and two
+       steps of the series of (1 - e)^(-1/2). The error is below one rounding. */
+    RARE real exact_rsqrt(mask usual, real y, real a) { return choose(usual, y, 1 / square_root(a)); }
+    INLINE real rsqrt(real a) {
+        real y = from_bits(0x5fe6eb50c7b537a9LL, a, 1), e = 1 - (a * y) * y;
+        y += (y * e) * ((0.5 + 0.375 * e) + (e * e) * (0.3125 + 0.2734375 * e));
+        e = 1 - (a * y) * y;
+        y += (y * e) * (0.5 + 0.375 * e);
+        mask usual = less(magnitude(e), splat(1e-6));
+        return __builtin_expect(any_lane(negate(usual)), 0) ? exact_rsqrt(usual, y, a) : y;
+    }
+    #else
     INLINE real rsqrt(real a) { return 1 / square_root(a); }
+    #endif
 
     /* Python's // and %. The usual index is in range already, and a division is slow. */
     INLINE Py_ssize_t idiv(Py_ssize_t a, Py_ssize_t b) { return b > 0 ? a / b - (a % b < 0) : 0; }
@@ -355,6 +392,7 @@ cdef extern from * nogil:
     real of_partner(const real*, int, int, Py_ssize_t, Py_ssize_t)
     void spread(const double*, int, int, real*)
     void blend(const real*, int, int, const real*, Py_ssize_t, real*)
+    void blend_with_mean(const real*, const real*, int, const real*, Py_ssize_t, real*, real*)
     double seconds_now()
 
 
@@ -362,6 +400,7 @@ cdef extern from * nogil:
 
 cdef enum:
     STAGES = 2
+    HISTORY = 6  # backward differences that improve the guess
     INTEGRALS = 1
     STATE = 4
     TANGENT = 3
@@ -412,7 +451,8 @@ cdef struct Work:
     real nearby[STATE + TANGENT]
     real k[BLOCKS * TANGENT]  # the unknowns
     real kept[BLOCKS * TANGENT]  # those of the step that is solved
-    real last[BLOCKS * TANGENT]  # those of the step before
+    real last[(1 + HISTORY) * BLOCKS * TANGENT]  # those of the step before, then what its guesses missed
+    real foreseen[BLOCKS * TANGENT]  # the guess from the last polynomial
     real f[BLOCKS * TANGENT]  # the right side
     real scale[TANGENT]  # what a change of each unknown is compared with
     real unit[TANGENT]
@@ -818,7 +858,8 @@ cdef inline void field(Work* w, Input c, Input y, Output f) noexcept nogil:
     f[2] = -v47
 
 
-cdef inline void ends(Work* w, Input x, Input eta, Output c, Output end) noexcept nogil:
+cdef inline void ends(
+        Work* w, Input x, Input eta, Output c, Output end) noexcept nogil:
     # The centre of the step eta from x, and what the stages need of the point at its end.
     # Operations: 115
     cdef real v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11
@@ -872,7 +913,8 @@ cdef inline void ends(Work* w, Input x, Input eta, Output c, Output end) noexcep
     end[4] = 0.5 * (v31 * (w.constant[5] * v31) + v39)
 
 
-cdef void ends_slope(Work* w, Input x, Input eta, Input d_eta, Output d_c, Output d_end) noexcept nogil:
+cdef void ends_slope(
+        Work* w, Input x, Input eta, Input d_eta, Output d_c, Output d_end) noexcept nogil:
     # The directional derivative of `ends`.
     # Operations: 291
     cdef real v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11
@@ -970,8 +1012,9 @@ cdef void ends_slope(Work* w, Input x, Input eta, Input d_eta, Output d_c, Outpu
     d_end[4] = -0.5 * (v64 + (v75 - v80))
 
 
-cdef inline void stage(Work* w, Input x, Input band, Input end, Input c, Input y, Input k,
-        Input average, Output f, Output p, Output sums) noexcept nogil:
+cdef inline void stage(
+        Work* w, Input x, Input band, Input end, Input c, Input y,
+        Input k, Input average, Output f, Output p, Output sums) noexcept nogil:
     # The right side of a stage is h (f + sum of alpha p). `sums` holds each G.K, then K.W K.
     # Operations: 340
     cdef real v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11
@@ -1103,8 +1146,9 @@ cdef inline void stage(Work* w, Input x, Input band, Input end, Input c, Input y
     sums[1] = v78 * v78 + (v76 * v76 + v80 * v80)
 
 
-cdef void stage_slope(Work* w, Input x, Input band, Input end, Input c, Input y, Input k,
-        Input average, Input d_end, Input d_c, Input d_y, Input d_k,
+cdef void stage_slope(
+        Work* w, Input x, Input band, Input end, Input c, Input y,
+        Input k, Input average, Input d_end, Input d_c, Input d_y, Input d_k,
         Input d_average, Output d_f, Output d_p, Output d_sums) noexcept nogil:
     # The directional derivative of `stage`.
     # Operations: 985
@@ -1412,14 +1456,14 @@ cdef void stage_slope(Work* w, Input x, Input band, Input end, Input c, Input y,
 
 cdef inline void slopes(Work* w, Input c, Input axes, Output out) noexcept nogil:
     # The derivative of the vector field at c along each of the axes, for Newton's method.
-    # Operations: 249
+    # Operations: 216
     cdef real v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11
     cdef real v12, v13, v14, v15, v16, v17, v18, v19, v20, v21, v22, v23
-    cdef real v24, v25, v26, v27, v28, v32, v34, v35, v36, v37, v38, v39
+    cdef real v24, v25, v29, v31, v32, v33, v34, v35, v36, v37, v38, v39
     cdef real v40, v41, v42, v43, v44, v45, v46, v47, v48, v49, v50, v51
     cdef real v52, v53, v54, v55, v56, v57, v58, v59, v60, v61, v62, v63
-    cdef real v64, v65, v66, v67, v68, v69
-    cdef Py_ssize_t i29, n30, n31, n33
+    cdef real v64, v65
+    cdef Py_ssize_t i26, n27, n28, n30
     v0 = c[2]
     v1 = v0 * v0
     v2 = c[3]
@@ -1446,53 +1490,49 @@ cdef inline void slopes(Work* w, Input c, Input axes, Output out) noexcept nogil
     v23 = v18 * v2 + (v12 * v6 - v0 * v21)
     v24 = v12 * v2 - v6 * v18 + v4 * v21
     v25 = v12 * v0 + (v4 * v18 + v6 * v21)
-    v26 = v24 * v4 - v0 * v23 - (v6 * v25 - v2 * v22)
-    v27 = v0 * v22 + v24 * v6 + (v23 * v2 + v4 * v25)
-    v28 = v24 * v2 + v0 * v25 - (v6 * v23 + v4 * v22)
-    for i29 in range(DIRECTIONS):
-        n30 = i29 * 3
-        n31 = n30 + 2
-        v32 = axes[n31]
-        n33 = n30 + 1
-        v34 = axes[n33]
-        v35 = axes[n30]
-        v36 = v0 * v32 - (v34 * v2 + v6 * v35)
-        v37 = v6 * v32 + v0 * v35 - v4 * v34
-        v38 = v4 * v35 + v0 * v34 + v32 * v2
-        v39 = v4 * v38 + v6 * v36
-        v40 = v2 * v35 - (v4 * v32 + v6 * v34)
-        v41 = v40 * v2 - v0 * v37
-        v42 = v0 * v38 + v6 * v40
-        v43 = v2 * v36 - v4 * v37
-        v44 = w.constant[0] * (v39 - v41) - w.constant[2] * (v42 + v43)
-        v45 = v4 * v36
-        v46 = v0 * v40
-        v47 = w.constant[5] * (v44 + 2.0 * (w.constant[1] * (v45 + v46)))
-        v48 = v37 * v2
-        v49 = v2 * v38 - v6 * v37
-        v50 = v0 * v36 + v4 * v40
-        v51 = w.constant[0] * (v49 + v50) - w.constant[1] * (v42 - v43)
-        v52 = w.constant[3] * (2.0 * (w.constant[2] * (v46 - v48)) - v51)
-        v53 = w.constant[1] * (v39 + v41) - w.constant[2] * (v49 - v50)
-        v54 = w.constant[4] * (2.0 * (w.constant[0] * (v45 - v48)) - v53)
-        v55 = 0.5 * (v12 * v36) + v4 * v52 + (v0 * v54 - 0.5 * (v18 * v40))
-        v56 = 0.5 * (v21 * v37) + v2 * v47 + v55
-        v57 = 0.5 * (v12 * v38) + v6 * v52 - (0.5 * (v21 * v40) - v0 * v47)
-        v58 = v57 - (0.5 * (v18 * v37) + v54 * v2)
-        v59 = 0.5 * (v22 * v36) + v4 * v56 + (v6 * v58 + 0.5 * (v23 * v38))
-        v60 = 0.5 * (v18 * v38) - v6 * v54 - (v52 * v2 - 0.5 * (v12 * v37))
-        v61 = v60 + (v4 * v47 - 0.5 * (v21 * v36))
-        v62 = 0.5 * (v18 * v36) - v4 * v54 + (0.5 * (v21 * v38) - v6 * v47)
-        v63 = v52 * v0 + 0.5 * (v12 * v40) + v62
-        v64 = v2 * v61 + 0.5 * (v24 * v37) - (v63 * v0 + 0.5 * (v25 * v40))
-        v65 = 0.5 * (v37 * v23) - v2 * v58 - (v4 * v63 + 0.5 * (v25 * v36))
-        v66 = 0.5 * (v40 * v22) + v0 * v56 - (v6 * v61 - 0.5 * (v24 * v38))
-        v67 = -(0.5 * (v32 * v28 + v26 * v35) + (v65 - v66))
-        v68 = v56 * v2 - 0.5 * (v37 * v22) - (v6 * v63 + 0.5 * (v25 * v38))
-        v69 = 0.5 * (v24 * v36) - v4 * v61 - (v0 * v58 + 0.5 * (v23 * v40))
-        out[n30] = v59 + v64 + 0.5 * (v34 * v26 - v27 * v32)
-        out[n33] = v67
-        out[n31] = v68 + v69 + 0.5 * (v34 * v28 + v27 * v35)
+    for i26 in range(DIRECTIONS):
+        n27 = i26 * 3
+        n28 = n27 + 2
+        v29 = axes[n28]
+        n30 = n27 + 1
+        v31 = axes[n30]
+        v32 = axes[n27]
+        v33 = v0 * v29 - (v31 * v2 + v6 * v32)
+        v34 = v6 * v29 + v0 * v32 - v4 * v31
+        v35 = v4 * v32 + v0 * v31 + v29 * v2
+        v36 = v4 * v35 + v6 * v33
+        v37 = v2 * v32 - (v4 * v29 + v6 * v31)
+        v38 = v37 * v2 - v0 * v34
+        v39 = v0 * v35 + v6 * v37
+        v40 = v2 * v33 - v4 * v34
+        v41 = w.constant[0] * (v36 - v38) - w.constant[2] * (v39 + v40)
+        v42 = v4 * v33
+        v43 = v0 * v37
+        v44 = w.constant[5] * (v41 + 2.0 * (w.constant[1] * (v42 + v43)))
+        v45 = v34 * v2
+        v46 = v2 * v35 - v6 * v34
+        v47 = v0 * v33 + v4 * v37
+        v48 = w.constant[0] * (v46 + v47) - w.constant[1] * (v39 - v40)
+        v49 = w.constant[3] * (2.0 * (w.constant[2] * (v43 - v45)) - v48)
+        v50 = w.constant[1] * (v36 + v38) - w.constant[2] * (v46 - v47)
+        v51 = w.constant[4] * (2.0 * (w.constant[0] * (v42 - v45)) - v50)
+        v52 = 0.5 * (v12 * v33) + v4 * v49 + (v0 * v51 - 0.5 * (v18 * v37))
+        v53 = 0.5 * (v21 * v34) + v2 * v44 + v52
+        v54 = 0.5 * (v12 * v35) + v6 * v49 - (0.5 * (v21 * v37) - v0 * v44)
+        v55 = v54 - (0.5 * (v18 * v34) + v51 * v2)
+        v56 = 0.5 * (v22 * v33) + v4 * v53 + (v6 * v55 + 0.5 * (v23 * v35))
+        v57 = 0.5 * (v18 * v35) - v6 * v51 - (v49 * v2 - 0.5 * (v12 * v34))
+        v58 = v57 + (v4 * v44 - 0.5 * (v21 * v33))
+        v59 = 0.5 * (v18 * v33) - v4 * v51 + (0.5 * (v21 * v35) - v6 * v44)
+        v60 = v49 * v0 + 0.5 * (v12 * v37) + v59
+        v61 = v2 * v58 + 0.5 * (v24 * v34) - (v60 * v0 + 0.5 * (v25 * v37))
+        v62 = 0.5 * (v34 * v23) - v2 * v55 - (v4 * v60 + 0.5 * (v25 * v33))
+        v63 = 0.5 * (v37 * v22) + v0 * v53 - (v6 * v58 - 0.5 * (v24 * v35))
+        v64 = v53 * v2 - 0.5 * (v34 * v22) - (v6 * v60 + 0.5 * (v25 * v35))
+        v65 = 0.5 * (v24 * v33) - v4 * v58 - (v0 * v55 + 0.5 * (v23 * v37))
+        out[n27] = v56 + v61
+        out[n30] = -(v62 - v63)
+        out[n28] = v64 + v65
 
 
 cdef void prepare(Work* w, Output out) noexcept nogil:
@@ -1526,7 +1566,7 @@ cdef void prepare(Work* w, Output out) noexcept nogil:
 
 
 cdef void extents(Work* w, Output out) noexcept nogil:
-    # The sizes of a state, a tangent vector, the outputs and the scratch memory, then those of the columns.
+    # The sizes of a state, a tangent vector, the outputs and the scratch memory, then the columns'.
     # Operations: 0
     out[0] = splat(4.0)
     out[1] = splat(3.0)
@@ -1547,8 +1587,8 @@ cdef inline real* increment(Work* w, real* k) noexcept nogil:
 cdef inline void uncorrected(Work* w, const real* x, real* k, real* out) noexcept nogil:
     # The vector field at each stage: the right side over h, with no correction and no quadrature.
     cdef Py_ssize_t b
-    centre(w, x, increment(w, k), w.c)
-    blend(w.path, BLOCKS, STAGES, k, TANGENT, w.y)
+    blend_with_mean(w.path, w.mean, STAGES, k, TANGENT, w.y, out)
+    centre(w, x, out, w.c)
     for b in range(BLOCKS):
         field(w, w.c, w.y + b * TANGENT, out + b * TANGENT)
 
@@ -1683,25 +1723,29 @@ cdef inline real update(Work* w, double h, mask live, int phase) noexcept nogil:
     # Move the unknowns toward h times the right side in w.f. Gives the change, relative to their scales.
     cdef Py_ssize_t b, d, at
     cdef real new, size, change = splat(0.0), motion = splat(0.0), poison = splat(0.0)
-    cdef real* delta = w.f
+    cdef real delta
+    cdef real* k = w.k
+    cdef real* f = w.f
+    cdef const real* scale = w.scale
     for at in range(BLOCKS * TANGENT):
-        delta[at] = h * (delta[at] + w.extra[at] if phase == FROZEN else delta[at]) - w.k[at]
+        f[at] = h * (f[at] + w.extra[at] if phase == FROZEN else f[at]) - k[at]
     if first(w.head[MODE]) == DENSE:
         if w.stale:
             factorise(w, h)
-        precondition(w, delta)
+        precondition(w, f)
     for b in range(BLOCKS):
         for d in range(TANGENT):
             at = b * TANGENT + d
-            new = w.k[at] + delta[at]
-            size = w.scale[d] + magnitude(new)
+            delta = f[at]
+            new = k[at] + delta
+            size = scale[d] + magnitude(new)
             if phase == FULL or phase == FROZEN:
                 size += w.floor[at]
             size = rough_inverse(size)
-            change = larger(change, magnitude(delta[at]) * size)
+            change = larger(change, magnitude(delta) * size)
             motion = larger(motion, magnitude(new) * size)
-            poison += delta[at]
-            w.k[at] = choose(live, new, w.k[at]) if MEMBERS > 1 else new
+            poison += delta
+            k[at] = choose(live, new, k[at]) if MEMBERS > 1 else new
     w.motion = choose(live, max_across(motion), w.motion)
     return max_across(choose(is_finite(poison), change, splat(INFINITY)))
 
@@ -1731,7 +1775,8 @@ cdef mask sweep(Work* w, const real* x, double h, mask live, int phase) noexcept
     # Iterate until each live member has converged, has failed, or is ready for the next phase, as returned.
     cdef int n
     cdef bint newton = first(w.head[MODE]) == DENSE
-    cdef double patience = 3 if newton else 8
+    # Newton's method that crawls is better left to the exact Jacobian.
+    cdef double patience = 3 if newton else 8, gain = 0.2 if newton else 0.95
     cdef real change, ratio, error, goal, best = splat(INFINITY), waited = splat(0.0)
     cdef mask done, stuck, better, onward = never()
     cdef real size = w.head[CORRECTION], last_size = size
@@ -1757,7 +1802,11 @@ cdef mask sweep(Work* w, const real* x, double h, mask live, int phase) noexcept
         w.change = choose(live, change, w.change)
         # A tiny step is resolved further than the state alone would ask.
         goal = EPS * smaller(splat(1.0), 1048576.0 * w.motion)
-        done = either(at_most(error, goal), both(less(change, splat(32 * EPS)), less(splat(0.5), ratio)))
+        better = less(change, gain * best)
+        best, waited = choose(better, change, best), choose(better, splat(0.0), waited + 1.0)
+        stuck = negate(both(is_finite(change), less(waited, splat(patience))))
+        done = both(less(change, splat(32 * EPS)), either(stuck, less(splat(0.9), ratio)))
+        done = either(done, at_most(error, goal))
         if phase == ROUGH:
             done = either(done, at_most(error, larger(1e-8 * w.motion, size)))
             onward = either(onward, both(live, done))
@@ -1765,9 +1814,7 @@ cdef mask sweep(Work* w, const real* x, double h, mask live, int phase) noexcept
             # The correction changes with the unknowns in proportion to its size.
             better = without(both(live, less(32.0 * larger(size, last_size) * change, EPS * w.motion)), done)
             onward, done = either(onward, better), either(done, better)
-        better = less(change, 0.95 * best)
-        best, waited = choose(better, change, best), choose(better, splat(0.0), waited + 1.0)
-        stuck = without(live, either(done, both(is_finite(change), less(waited, splat(patience)))))
+        stuck = without(both(live, stuck), done)
         w.failed, live = either(w.failed, stuck), without(live, either(done, stuck))
     w.failed = either(w.failed, live)
     return onward
@@ -1786,10 +1833,10 @@ cdef mask converge(Work* w, const real* x, double h, mask live) noexcept nogil:
 cdef void allow_for_noise(Work* w, const real* x, double h) noexcept nogil:
     # Widen each scale by how far the right side moves when x is disturbed in its last bits.
     cdef Py_ssize_t at, d
-    cdef unsigned int trial, bits = 1
+    cdef unsigned int bits = 1
     cdef real moved
     corrected(w, x, w.k, w.spare)
-    for trial in range(4):
+    for _ in range(4):
         for d in range(STATE):
             bits = bits * 1664525 + 1013904223
             w.nearby[d] = x[d] * (1.0 + EPS * (<int>(bits >> 29) - 4))
@@ -2009,7 +2056,7 @@ cdef bint rescue(Work* w, const real* x, double h, real* out, bint thorough) noe
 cdef mask take_step(Work* w, const real* x, double h, real* out, bint thorough) noexcept nogil:
     # From the point x to the point `out`, with a guess in w.k. Gives the members for which it failed.
     cdef mask failed = always()
-    cdef double before = first(w.head[ITERATIONS]), mode = first(w.head[MODE])
+    cdef double mode = first(w.head[MODE]), before = first(w.head[ITERATIONS])
     if mode <= DENSE:
         failed = iterate(w, x, h, out)
     elif w.solver == AUTO:
@@ -2040,6 +2087,35 @@ cdef void predict(Work* w, const real* k, double start, double ratio) noexcept n
     blend(w.guess, BLOCKS, STAGES, k, TANGENT, w.k)
 
 
+cdef inline void anticipate(Work* w) noexcept nogil:
+    # Improve the guess by what such guesses missed in the last steps. Each unknown takes as many backward
+    # differences as leave the least. They are judged in pairs, since one alone may be passing zero.
+    cdef Py_ssize_t at, j, n = BLOCKS * TANGENT
+    cdef real total, guess, left, least
+    cdef const real* missed = w.last + n
+    for at in range(n):
+        w.foreseen[at] = total = guess = w.k[at]
+        least = magnitude(missed[at]) + magnitude(missed[n + at])
+        for j in range(HISTORY - 2):
+            total += missed[j * n + at]
+            left = magnitude(missed[(j + 1) * n + at]) + magnitude(missed[(j + 2) * n + at])
+            guess, least = choose(less(left, least), total, guess), smaller(least, left)
+        w.k[at] = guess
+
+
+cdef inline void remember(Work* w) noexcept nogil:
+    # Add what the guess missed in the step just solved to the table of backward differences.
+    cdef Py_ssize_t at, j, n = BLOCKS * TANGENT
+    cdef real miss
+    cdef real* missed = w.last + n
+    for at in range(n):
+        miss = w.kept[at] - w.foreseen[at]
+        if MEMBERS > 1:
+            miss = choose(w.alive, miss, splat(0.0))
+        for j in range(HISTORY):
+            missed[j * n + at], miss = miss, miss - missed[j * n + at]
+
+
 cdef bint side_step(Work* w, double h, double length) noexcept nogil:
     # Reach w.side by a step of `length` within the step h just solved, and leave no trace in the run.
     cdef real head[HEAD]
@@ -2068,7 +2144,7 @@ cdef inline Py_ssize_t row_size(Work* w) noexcept nogil:
 
 
 cdef inline Py_ssize_t record_size(Work* w) noexcept nogil:
-    return 2 * HEAD + STATE + 2 * INTEGRALS + INTEGRALS + 1 * STAGES * TANGENT
+    return 2 * HEAD + STATE + 2 * INTEGRALS + INTEGRALS + (1 + HISTORY) * STAGES * TANGENT
 
 
 cdef void exchange(real* values, Py_ssize_t n, double* numbers, int member, bint inward) noexcept nogil:
@@ -2103,7 +2179,7 @@ cdef void exchange_record(Work* w, double* record, int member, bint inward) noex
     exchange(w.here, STATE + 2 * INTEGRALS, record + 2 * HEAD, member, inward)
     record += 2 * HEAD + STATE + 2 * INTEGRALS
     exchange(w.target, INTEGRALS, record, member, inward)
-    for j in range(1):
+    for j in range(1 + HISTORY):
         exchange_stages(w, w.last + j * BLOCKS * TANGENT, record + INTEGRALS + j * STAGES * TANGENT, member, inward)
 
 
@@ -2188,7 +2264,7 @@ cdef double step_error(Work* w, double h, bint again, double* motion) noexcept n
 cdef double choose_step(Work* w, Plan* plan, double t) noexcept nogil:
     # Solve a step from t that meets the tolerance, and give its length; zero if there is none.
     # The error is measured against the motion, so that the error of a whole run follows the tolerance.
-    cdef double error, allowed, factor, motion = 0.0, floor = 16 * EPS
+    cdef double error, allowed, factor, motion = 0.0, leap = 1.0, floor = 16 * EPS
     cdef double h = fabs(first(w.head[NEXT_STEP])), last = first(w.head[LAST_STEP])
     cdef double least = fmax(16 * EPS * fabs(t), 1e-290), projected = first(w.head[PROJECTED_STEPS])
     cdef bint again = False
@@ -2199,19 +2275,22 @@ cdef double choose_step(Work* w, Plan* plan, double t) noexcept nogil:
         w.head[NEXT_STEP] = splat(h)
         predict(w, w.last, 1.0, h / last if last else 0.0)
         error = step_error(w, h, again, &motion)
-        # The shortest step may cross a kink, where no step is accurate for its length.
-        allowed = plan.tolerance * (1.0 if fabs(h) < 1.5 * least else motion) + floor
+        # The shortest steps may cross a kink, where none is accurate for its length.
+        allowed = plan.tolerance * (1.0 if fabs(h) < 64 * least else motion) + floor
         factor = 0.85 * pow(allowed / fmax(error - floor / 2, 1e-300), 1.0 / 4)
         if error <= allowed:
             w.head[NEXT_STEP] = splat(h * fmin(factor, 1.0 if tries else 4.0))
             w.head[PROJECTED_STEPS] = smaller(w.head[PROJECTED_STEPS], splat(projected + 1))
             return h
-        if fabs(h) < 1.5 * least:
-            break
         w.head[REJECTED] += 1.0
         w.head[PROJECTED_STEPS] = splat(projected)
         again = again or error < 1e-3
-        h = fabs(h) * fmax(factor, 0.2)
+        if fabs(h) < 1.5 * least or leap > 1:
+            # A step with a kink in its middle may have no solution, so move the kink toward its start.
+            leap *= 2
+            if leap > 32:
+                break
+        h = leap * least if leap > 1 else fabs(h) * fmax(factor, 0.2)
     if error < INFINITY or w.cause != NOT_FINITE:
         w.cause = STEP_UNDERFLOW
     return 0.0
@@ -2326,6 +2405,8 @@ cdef int advance(Work* w, Plan* plan) noexcept nogil:
             if last or (steps + 1 == plan.steps and not plan.remainder):
                 reach = plan.until
             predict(w, w.last, 1.0, h / plan.step)
+            if not last:
+                anticipate(w)
             failed = take_step(w, w.here, h, w.next, True)
             if any_member(failed):
                 w.head[NEXT_STEP] = splat(h)
@@ -2340,6 +2421,8 @@ cdef int advance(Work* w, Plan* plan) noexcept nogil:
 
         count_step(w, reach)
         w.head[LAST_STEP] = splat(h)
+        if not plan.tolerance:
+            remember(w)
         commit(w)
         due -= 1
         if not due:

@@ -165,10 +165,12 @@ INLINE void blend(Input table, int blocks, int nodes, Input a, Py_ssize_t size, 
 }
 
 /* A square table's blend and that of one more row, `weights`, in one pass over memory. */
-INLINE void blend_with_mean(Input table, Input weights, int nodes, Input a, Py_ssize_t size, Output out, Output mean) {
+INLINE void blend_with_mean(Input table, Input weights, int nodes, Input a, Py_ssize_t size,
+                            Output out, Output mean) {
     for (Py_ssize_t d = 0; d < size; d++) {
         mean[d] = row_times(weights, nodes, a, size, d);
-        for (int b = 0; b < BLOCKS_OF(nodes); b++) out[b * size + d] = row_times(table + b * nodes, nodes, a, size, d);
+        for (int b = 0; b < BLOCKS_OF(nodes); b++)
+            out[b * size + d] = row_times(table + b * nodes, nodes, a, size, d);
     }
 }
 

@@ -86,7 +86,8 @@ RARE void by_squaring(const Pattern *f, Input values, Input v, real radius, Outp
     UNROLL for (int i = 0; i < size; i++) out[i] = sum[i]; \
     if (any_lane(less(splat(1), radius))) by_squaring(f, values, v, radius, out);
 
-static __attribute__((noinline, unused)) void series(const Pattern *f, Input values, Input v, real radius, Output out) {
+static __attribute__((noinline, unused))
+void series(const Pattern *f, Input values, Input v, real radius, Output out) {
     real sum[f->n * f->m], next[f->n * f->m];
     SERIES(f, , sum, next)
 }

@@ -11,7 +11,7 @@ SUM, PRODUCT, ATOM = range(3)
 
 
 class Text(NamedTuple):
-    """An expression, and how tightly it binds. A literal is a plain double, which lanes do not accept alone."""
+    """An expression, and how tightly it binds. A literal is a double, which lanes do not accept alone."""
 
     code: str
     binding: int = ATOM

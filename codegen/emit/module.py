@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import textwrap
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -13,7 +12,7 @@ import jinja2
 from ... import templates
 from ...runtime.kernel import SOLVERS, Field, Status
 from ..graph import arrays, index, real
-from ..graph.node import Node, walk
+from ..graph.node import Node
 from ..scheme.derivation import Derivation
 from ..scheme.layout import write_numbers
 from ..scheme.routine import Routine
@@ -41,12 +40,6 @@ def _environment() -> jinja2.Environment:
     environment.filters.update(
         prefixed=lambda text, prefix: prefix + text,
         braces=lambda values: "{" + ",".join(map(str, values)) + "}",
-        wrapped=lambda text, width, indent: (
-            (",\n" + " " * indent)
-            .join(textwrap.wrap(text.replace(", ", ",\0").replace(" ", "\1").replace("\0", " "), width))
-            .replace(",,", ",")
-            .replace("\1", " ")
-        ),
     )
     return environment
 
@@ -69,7 +62,7 @@ def _functions(derivation: Derivation, storage: Storage) -> list[Function]:
     layout = derivation.layout
     sizes = [layout.state_size, layout.tangent_size, derivation.recorded_starts()[-1]]
     scratch = real.largest(map(index.to_real, storage.scratch))
-    doc = "The sizes of a state, a tangent vector, the outputs and the scratch memory, then those of the columns."
+    doc = "The sizes of a state, a tangent vector, the outputs and the scratch memory, then the columns'."
     setting("extents", doc, [*map(index.to_real, sizes), scratch, *map(index.to_real, _counts(derivation))])
     if storage.checks:
         every = real.total(arrays.sum_over(check.free, index.to_real(check)) for check in storage.checks)

@@ -52,12 +52,12 @@ def scatter(size: Integer, writes: Sequence[Node], *, once: bool = False) -> Nod
     return make("scatter", "array", length, *writes, data=once and bool(writes))
 
 
-def sum_over(loops: Iterable[Node], term: Real, *, exact: bool = False) -> Node:
-    """The sum of `term` over `loops`. An `exact` sum is compensated, so its rounding does not grow."""
+def sum_over(loops: Iterable[Node], term: Real) -> Node:
+    """The sum of `term` over `loops`."""
     result = number(term)
     for index in reversed(nested(loops)):
         if result is not ZERO:
-            result = make("sum", "real", index, result, data=exact, bound=(index,))
+            result = make("sum", "real", index, result, bound=(index,))
     return result
 
 

@@ -63,4 +63,4 @@ def root(residual: Map, guess: Array, change: Callable[[Array], Node]) -> Array:
     )
     near = matrix.entries(loop, len(guess))
     slope = matrix.each(real.frozen, jacobian(residual, near))
-    return np.subtract(near, matrix.solve(slope, residual(near)))  # type: ignore[no-any-return]
+    return np.subtract(near, matrix.solve(slope, residual(near)))

@@ -76,7 +76,7 @@ _interned: WeakValueDictionary[tuple[Any, ...], Node] = WeakValueDictionary()
 
 def _binary(name: str, a: Node | float, b: Node | float) -> Node:
     if not (isinstance(a, Node | float | int) and isinstance(b, Node | float | int)):
-        return NotImplemented  # type: ignore[no-any-return]
+        return NotImplemented
     return ARITHMETIC[name](a, b)
 
 

@@ -130,9 +130,9 @@ def _is_sum_of_squares(node: Node) -> bool:
         node = pending.pop()
         if node.op == "add" or (node.op == "scale" and node.data > 0):
             pending.extend(node.args)
-        elif node.op == "sum":
-            pending.append(node.args[1])
-        elif node.op == "mul" and node.args[0] is not node.args[1] and not node.args[0].varies:
+        elif node.op == "sum" or (
+            node.op == "mul" and node.args[0] is not node.args[1] and not node.args[0].varies
+        ):
             pending.append(node.args[1])
         elif node.op != "mul" or node.args[0] is not node.args[1]:
             return False

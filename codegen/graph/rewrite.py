@@ -53,7 +53,7 @@ def rebuild(node: Node, args: list[Node]) -> Node:
     if op in ("norm", "rsqrt") and args[0].op == "number":
         return real.power(args[0], 0.5 if op == "norm" else -0.5)
     if op == "sum":
-        return arrays.sum_over(args[:1], args[1], exact=data)
+        return arrays.sum_over(args[:1], args[1])
     if op == "scatter":
         return arrays.scatter(args[0], args[1:], once=data)
     if op == "matrix_function":

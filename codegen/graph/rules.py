@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any
 
@@ -26,7 +26,7 @@ def formula(op: str, data: Any, *args: sympy.Expr) -> sympy.Expr:
     """A smooth operation as a SymPy expression of `args`."""
     a, b = args[0], args[-1]
     if op == "function":
-        special = {
+        special: dict[str, Callable[[], sympy.Expr]] = {
             "pow": lambda: a**b,
             "expm1": lambda: sympy.exp(a) - 1,
             "log1p": lambda: sympy.log(1 + a),
@@ -34,7 +34,7 @@ def formula(op: str, data: Any, *args: sympy.Expr) -> sympy.Expr:
             "ceil": lambda: sympy.ceiling(a),
         }
         return special[data]() if data in special else getattr(sympy, data)(*args)
-    forms = {
+    forms: dict[str, Callable[[], sympy.Expr]] = {
         "add": lambda: a + b,
         "sub": lambda: a - b,
         "mul": lambda: a * b,

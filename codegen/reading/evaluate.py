@@ -215,7 +215,7 @@ def _sum(tree: Tree, scope: Scope) -> Array:
     for inner, loops in _passes(given.args[1:], scope):
         term = as_array(given.args[0], inner)
         counts = reduce(real.both, inner.guards[len(scope.guards) :], real.TRUE)
-        closed = [arrays.sum_over(loops, real.select(counts, node, 0), exact=True) for node in term.flat]
+        closed = [arrays.sum_over(loops, real.select(counts, node, 0)) for node in term.flat]
         terms.append(fit(matrix.array(closed).reshape(term.shape), (terms or [term])[0].shape, "a term"))
     columns = zip(*(term.flat for term in terms), strict=True)
     return matrix.array(list(map(real.total, columns))).reshape(terms[0].shape) if terms else matrix.zeros()

@@ -6,7 +6,6 @@ after the other, each site by site. An array is named by the role of its source.
 
 from __future__ import annotations
 
-import itertools
 import math
 from collections.abc import Iterable, Iterator
 
@@ -25,8 +24,10 @@ Points = list[Array]
 
 def starts(sizes: Iterable[Integer]) -> list[Node]:
     """Where each of these runs begins, and where the last ends."""
-    sums = itertools.accumulate(sizes, lambda a, b: index.combine("iadd", a, b), initial=0)
-    return [index.integer(value) for value in sums]
+    result = [index.integer(0)]
+    for size in sizes:
+        result.append(index.combine("iadd", result[-1], size))
+    return result
 
 
 def read_numbers(role: str, count: int) -> list[Node]:

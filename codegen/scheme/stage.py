@@ -49,7 +49,9 @@ class Chart:
         # A family keeps its points in an array, and reading one there is cheaper than finding it again.
         stored = {
             value: load
-            for factor, point, x in zip(self.dynamics.factors, self.point(), self.dynamics.points, strict=True)
+            for factor, point, x in zip(
+                self.dynamics.factors, self.point(), self.dynamics.points, strict=True
+            )
             if factor.count is not None and not factor.space.is_group
             for value, load in zip(point, x, strict=True)
         }

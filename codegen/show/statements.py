@@ -20,8 +20,10 @@ def step(derivation: Derivation) -> list[Statement]:
     if not method.implicit:
         return [
             (
-                "k1 = F(x),  k2 = F(phi(h k1)),  eta = h (k1 + k2) / 2,  x' = phi(eta),  with the chart phi at x",
-                r"k_1 &= F(x), \quad k_2 = F(\phi(h k_1)), \quad \eta = h (k_1 + k_2) / 2, \quad x' = \phi(\eta)",
+                "k1 = F(x),  k2 = F(phi(h k1)),  eta = h (k1 + k2) / 2,  x' = phi(eta),  "
+                "with the chart phi at x",
+                r"k_1 &= F(x), \quad k_2 = F(\phi(h k_1)), \quad "
+                r"\eta = h (k_1 + k_2) / 2, \quad x' = \phi(\eta)",
             )
         ]
     ends = (
@@ -101,8 +103,10 @@ def jacobian(derivation: Derivation) -> list[Statement]:
     total = "" if derivation.method.stages == 1 else "sum b_j "
     tex_total = total and r"\sum b_j "
     alpha = (
-        f"d alpha = (g(x').dx' - {total}(dG{{j}}.{{K}} + (G{{j}} + 2 alpha W {{K}}).d {{K}})) / {total}{{K}}.W {{K}}",
-        rf"d\alpha &= \frac{{{{g(x') \cdot dx' - {tex_total}(dG{{j}} \cdot {{K}} + (G{{j}} + 2 \alpha W {{K}}) \cdot d{{K}})}}}}"
+        f"d alpha = (g(x').dx' - {total}(dG{{j}}.{{K}} + (G{{j}} + 2 alpha W {{K}}).d {{K}}))"
+        f" / {total}{{K}}.W {{K}}",
+        rf"d\alpha &= \frac{{{{g(x') \cdot dx' - {tex_total}(dG{{j}} \cdot {{K}} + "
+        rf"(G{{j}} + 2 \alpha W {{K}}) \cdot d{{K}})}}}}"
         rf"{{{{{tex_total}{{K}} \cdot W {{K}}}}}}",
     )
     whole = (

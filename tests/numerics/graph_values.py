@@ -1,4 +1,4 @@
-"""Numbers from graphs without loops, by SciPy and mpmath, so that formulas can be tested without compiling."""
+"""Numbers from graphs without loops, by SciPy and mpmath, to test formulas without compiling."""
 
 import math
 import operator

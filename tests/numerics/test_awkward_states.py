@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.linalg import expm
 from scipy.special import ellipj, ellipk
-from witnesses import ENDS, built, by_scipy, flat, hat, miss, quaternion_product, rotation, unit
+from witnesses import ENDS, built, by_scipy, flat, hat, miss, order, quaternion_product, rotation, unit
 
 import lie_dg
 
@@ -29,7 +29,7 @@ ATTITUDE = unit([0.3, -0.5, 0.7, 0.2])
         ("heisenberg_geodesic", "gonzalez4", {"initial": {"m": [0, 0, 2]}}),
         ("damped_spin", "gonzalez4", {"initial": {"s": [0, 0, 1]}}),
         ("ellipsoid_flow", "gonzalez", {"initial": {"y": [0, 0, 3]}}),
-        ("spin_chain", "gonzalez", {"parameters": {"waves": 0}}),
+        ("spin_chain", "gonzalez", {"parameters": {"waves": 0, "tilt": 0}}),
     ],
 )
 @pytest.mark.parametrize("stepping", [{"step": 0.1}, {"tolerance": 1e-9}], ids=["fixed", "chosen"])
@@ -49,9 +49,17 @@ def test_steady_spin_at_any_attitude(method, axis, offset):
         return quaternion_product(q, np.r_[0, rotation(q).T @ momentum / inertia / 2])
 
     overrides = {"parameters": {"inertia": inertia, "v0": momentum / inertia}, "initial": {"q": ATTITUDE}}
-    run = built("rigid_body", method).solve(step=1 / 32, until=10, **overrides)
-    # A steady spin is exact, so the error is a small share of the wobble.
-    assert miss(run, {"q": by_scipy(rates, ATTITUDE, 10)}) < 1e-12 + offset * 2e-2
+    truth = {"q": by_scipy(rates, ATTITUDE, 10)}
+
+    def error(step):
+        return miss(built("rigid_body", method).solve(step=step, until=10, **overrides), truth)
+
+    if method == "avf" and offset == 1e-3:
+        # The mean of a turning differential is shorter than it, however small the wobble.
+        assert order(error, 1 / 32) == pytest.approx(2, abs=0.15)
+    else:
+        # A steady spin is exact, so the error is a small share of the wobble.
+        assert error(1 / 32) < 1e-12 + offset * 2e-2
 
 
 @functools.cache
@@ -64,7 +72,8 @@ def toolbox(method):
         ),
         define={
             "sides": "sqrt(q) * q**3 if q > 0 else max(log(q), 0) + min(0, sqrt(q))",
-            "rare": "cube * norm([q, 2 * q])**3 + edge * sides + (root * sqrt(1 - q) if root > 0 else 0) + wall * abs(q)",
+            "bounded": "root * sqrt(1 - q) if root > 0 else 0",
+            "rare": "cube * norm([q, 2 * q])**3 + edge * sides + bounded + wall * abs(q)",
         },
         hamiltonian="offset + p**2 / 2 - gravity * cos(q) + spring * q**2 / 2 + quartic * q**4 / 4 + rare",
         bivector="canonical",

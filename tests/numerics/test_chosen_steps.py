@@ -37,13 +37,13 @@ def test_a_close_approach_takes_hundreds_of_steps():
 
 @pytest.mark.parametrize("length", [1e-12, 1e12])
 def test_units_cost_no_accuracy(length):
-    def after_a_period(a):
+    def solved(a):
         start = {"q": [0.4 * a, 0], "p": [0, 2 / np.sqrt(a)]}
-        run = built("kepler", "gonzalez8").solve(tolerance=1e-9, until=2 * np.pi * a**1.5, initial=start)
-        return miss(run, {"q": start["q"]}) / a, run.stats["steps"]
+        run = built("kepler", "gonzalez8").solve(tolerance=1e-9, until=5 * a**1.5, initial=start)
+        return np.abs(run["q"][-1] / a - true_solution("kepler")["state"]["q"]).max(), run.stats["steps"]
 
-    (error, steps), (usual, usual_steps) = after_a_period(length), after_a_period(1)
-    assert error < max(3 * usual, 1e-9)
+    (error, steps), (usual, usual_steps) = solved(length), solved(1)
+    assert error < 3 * usual
     assert steps < usual_steps + 50
 
 
@@ -69,7 +69,7 @@ def test_max_step_and_a_hopeless_first_step():
 )
 def test_chosen_times_have_the_order_of_the_method(method, expected, step):
     solve = built("rigid_body", method).solve
-    times = np.random.default_rng(0).uniform(0.9, 1, 40)
+    times = np.sort(np.random.default_rng(0).uniform(0.9, 1, 40))
     truth = built("rigid_body", "gonzalez16").solve(step=1 / 64, at=times)["q"]
     assert order(lambda h: np.abs(solve(step=h, at=times)["q"] - truth).max(), step) == pytest.approx(
         expected, abs=0.15

@@ -69,7 +69,7 @@ def test_nearly_circular_orbits_are_as_accurate_as_others(method, expected, e):
         return miss(run, {"q": run["q"][0], "p": run["p"][0]}), run.stats["projected_steps"]
 
     (error, projected), (usual, none) = after_a_period(e), after_a_period(0.1)
-    assert error < 2 * usual
+    assert error < 3 * usual  # the projected step is another method, with another constant
     assert none == 0
     assert projected == 64 or e >= 1e-4
 

@@ -32,7 +32,7 @@ MIXTURES = {
     "series": lambda: [
         on_cotangent(1, "Lorentz", "spatial"),
         on_cotangent(2, "SL(2)", "body"),
-        on_cotangent(3, "GL(2)", "canonical"),
+        on_cotangent(5, "GL(2)", "canonical"),
     ],
     "groups and manifolds": lambda: [
         on_group(1, "SE(3)"),
@@ -94,7 +94,7 @@ def test_order_conservation_and_symmetry(mixture, method):
     ],
 )
 def test_exp_and_dexp_are_accurate_for_any_increment(names):
-    """With H = 0 and a field that is a fixed matrix times g g, the residual shows the chart and nothing else."""
+    """With H = 0 and a field that is g times a fixed matrix, the residual shows only the chart."""
     random = np.random.default_rng(5)
     starts = [element(name, 0.3 * random.normal(size=len(BASES[name]))) for name in names]
     spins = [np.tensordot(random.normal(size=len(BASES[name])), BASES[name], 1) for name in names]

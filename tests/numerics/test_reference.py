@@ -31,13 +31,13 @@ def test_steps(entry):
 
 #: For the file's first method: a step at which its order shows, and the number of halvings to 1e-9.
 STEPS = {
-    "rigid_body": (1 / 1024, 7),
+    "rigid_body": (1 / 1024, 8),
     "euler_equations": (1 / 16, 10),
     "pendulum": (1 / 32, 11),
     "momentum_sphere": (1 / 16, 10),
     "pseudo_rigid_body": (1 / 128, 10),
     "incompressible_body": (1 / 128, 9),
-    "heavy_top": (1 / 400, 2),
+    "heavy_top": (1 / 140, 2),
     "kepler": (1 / 64, 4),
     "heisenberg_geodesic": (1 / 8, 5),
     "ellipsoid_flow": (1 / 32, 10),

@@ -1,5 +1,4 @@
-"""What the numerical tests share: kernels, true solutions and measured orders. Nothing here uses the generator's
-formulas."""
+"""What the numerical tests share: kernels, true solutions and orders. None of it uses the generator."""
 
 import functools
 import json
