@@ -62,7 +62,18 @@ def blocks_of(page):
             yield kind, line, named[1] if named else f"line_{line}.yaml", body
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if any(blocks_of(page))], ids=lambda page: page.name)
+# These pages compile kernels that no other test shares.
+OWN_KERNELS = ("README.md", "tutorial.md")
+
+
+@pytest.mark.parametrize(
+    "page",
+    [
+        pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.name in OWN_KERNELS))
+        for page in PAGES
+        if any(blocks_of(page))
+    ],
+)
 def test_examples_run(page, tmp_path):
     # Of a checkout, the manual refers only to the problem files.
     shutil.copytree(ROOT / "problems", tmp_path / "problems", ignore=shutil.ignore_patterns("__*"))

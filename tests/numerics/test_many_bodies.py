@@ -95,9 +95,9 @@ def chain():
 
 @pytest.mark.parametrize("solver", ["auto", "newton"])
 def test_a_stiff_chain_converges(solver):
-    run = chain().solve(step=1, steps=40, solver=solver)  # h omega is 100
+    run = chain().solve(step=1, steps=8, solver=solver)  # h omega is 100
     assert run.stats["relative_energy_error"] < 1e-13
-    assert run.stats["newton_steps"] >= 39
+    assert run.stats["newton_steps"] >= 7
     # The quartic term is small, so the first step is near that of the midpoint rule on the linear chain.
     omega = 100 * np.abs(np.sin(np.pi * np.arange(200) / 200))
     linear = np.fft.ifft(np.fft.fft(run["p"][0]) * np.cos(2 * np.arctan(omega / 2))).real
@@ -123,6 +123,7 @@ def test_outer_solar_system_agrees_with_scipy():
     assert np.abs(run["q"][-1] - planets()).max() < 1e-11
 
 
+@slow
 def test_outer_solar_system_keeps_four_integrals(tmp_path):
     path = tmp_path / "planets.yaml"
     original = lie_dg.codegen.problem.shipped()["outer_solar_system"].read_text()

@@ -42,6 +42,7 @@ def test_conservation(method):
     assert drift < 1e-14 if METHODS[method].keeps_energy else drift > 1e-7
 
 
+@pytest.mark.slow
 def test_ten_million_steps():
     run = built("rigid_body", "gonzalez").solve(step=1 / 64, steps=10**7, every=100)
     assert np.abs(run.energy / run.energy[0] - 1).max() <= run.stats["relative_energy_error"] < 1e-14

@@ -115,6 +115,7 @@ def test_jacobian_is_the_slope_of_the_residual(problem, method):
     np.testing.assert_allclose(kernel.jacobian(x, z, 0.1), slopes, atol=1e-7 * np.abs(slopes).max())
 
 
+@slow
 def test_determinant_stays_at_rounding():
     run = built("incompressible_body", "gonzalez").solve(step=1 / 16, steps=10**5, every=10)
     assert np.abs(np.linalg.det(run["F"]) - 1).max() < 8 * EPS

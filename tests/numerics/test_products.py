@@ -38,9 +38,8 @@ MIXTURES = {
         on_group(1, "SE(3)"),
         on_group(2, "SO(4)"),
         on_manifold(3, "Sphere(3)"),
-        on_manifold(4, "Torus"),
-        on_manifold(5, "Egg"),
     ],
+    "declared manifolds": lambda: [on_manifold(4, "Torus"), on_manifold(5, "Egg")],
     "other frames": lambda: [
         on_cotangent(1, "S3", "spatial"),
         on_cotangent(2, "SE(3)", "spatial"),
@@ -60,7 +59,10 @@ MIXTURES = {
 }
 CASES = [
     *((name, "gonzalez4") for name in ("closed forms", "series", "groups and manifolds")),
-    *(pytest.param(name, "gonzalez4", marks=pytest.mark.slow) for name in ("other frames", "large")),
+    *(
+        pytest.param(name, "gonzalez4", marks=pytest.mark.slow)
+        for name in ("declared manifolds", "other frames", "large")
+    ),
     *(
         pytest.param("one of each", method, marks=pytest.mark.slow)
         for method in ("heun", "midpoint", "gonzalez", "avf", "avf4", "collocation6")

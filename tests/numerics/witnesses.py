@@ -8,8 +8,6 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 import lie_dg
-from lie_dg._build import source
-from lie_dg.runtime import modules
 
 REFERENCE = json.loads((Path(__file__).parent / "reference.json").read_text())
 EPS = np.finfo(float).eps
@@ -20,8 +18,11 @@ built = functools.cache(lie_dg.build)
 
 @functools.cache
 def module_of(problem, method):
-    """The module that `generate` would write."""
-    return modules.load(source(problem, method), "kernel")
+    """The integrator's own module, with the defaults that `generate` adds. That saves a second build."""
+    integrator = built(problem, method)
+    module = integrator._kernels.single.module
+    module._DESCRIBED["defaults"] = integrator._setup.resolve().parameters
+    return module
 
 
 def flat(run, names, row=-1):
