@@ -40,6 +40,22 @@ INLINE void accumulate(Sum *s, real term) {
     s->high = high;
 }
 
+/* The same over an array, as eight sums side by side. */
+static __attribute__((noinline, unused)) real sum_array(Input terms, Py_ssize_t n) {
+    real high[8], low[8];
+    Sum total = empty_sum();
+    for (int j = 0; j < 8; j++) high[j] = low[j] = splat(0);
+    for (; n >= 8; n -= 8, terms += 8)
+        UNROLLED for (int j = 0; j < 8; j++) {
+            Sum part = {high[j], low[j]};
+            accumulate(&part, terms[j]);
+            high[j] = part.high, low[j] = part.low;
+        }
+    for (int j = 0; j < 8; j++) accumulate(&total, high[j]), total.low += low[j];
+    for (int j = 0; j < n; j++) accumulate(&total, terms[j]);
+    return sum_of(total);
+}
+
 /* c[0] + c[step] u + ... + c[9 step] u^9, in an order that keeps the chain of operations short. */
 INLINE real degree_nine(const double *c, int step, real u) {
     real u2 = u * u, u4 = u2 * u2;

@@ -97,6 +97,24 @@ INLINE mask is_finite(real a) { return less(magnitude(a), splat(INFINITY)); }
 #endif
 INLINE real larger(real a, real b) { PICK(>); return r; }
 INLINE real smaller(real a, real b) { PICK(<); return r; }
+/* The largest of some magnitudes, or NaN if one is. It is taken over their bits, so that a compiler may
+   vectorise a loop of it when `real` is a scalar. */
+#if LANES == 1
+typedef long long Peak;
+INLINE Peak raised(Peak top, real a) {
+    Peak bits;
+    memcpy(&bits, &a, 8);
+    bits &= 0x7fffffffffffffffLL;
+    return bits > top ? bits : top;
+}
+INLINE real height(Peak top) { real a; memcpy(&a, &top, 8); return a; }
+INLINE Peak no_peak(void) { return 0; }
+#else
+typedef struct { real top, sum; } Peak;
+INLINE Peak raised(Peak p, real a) { return (Peak){larger(p.top, magnitude(a)), p.sum + a}; }
+INLINE real height(Peak p) { return choose(equal(p.sum, p.sum), p.top, p.sum); }
+INLINE Peak no_peak(void) { return (Peak){splat(0), splat(0)}; }
+#endif
 /* 1/a within 12 %, for positive a. */
 INLINE real rough_inverse(real a) { return from_bits(0x7fde623822fc16e6LL, a, 0); }
 INLINE double first(real a) { return lane(a, 0); }
@@ -107,6 +125,9 @@ INLINE void clear(real *a, Py_ssize_t n) {
     static const volatile double hidden = 0;
     real zero = splat(__builtin_constant_p(n) ? 0 : hidden);
     for (Py_ssize_t at = 0; at < n; at++) a[at] = zero;
+}
+INLINE void add_multiple(Output to, real factor, Input from, Py_ssize_t n) {
+    for (Py_ssize_t at = 0; at < n; at++) to[at] += factor * from[at];
 }
 INLINE void copy(real *to, const real *from, Py_ssize_t n) { memcpy(to, from, n * sizeof(real)); }
 

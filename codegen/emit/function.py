@@ -19,6 +19,7 @@ from .storage import Pattern, Storage
 
 _TYPES = {"real": ("v", "real"), "bool": ("b", "mask"), "int": ("n", "Py_ssize_t")}
 _LEAVES = ("number", "integer", "symbol", "truth", "frozen", "checked", "constant", "source", "rows")
+_REDUCE = {"sum": "{0} += {1}", "peak": "{0} = larger({0}, {1})"}
 #: A value that is used once joins the statement that uses it, up to this length.
 _INLINE = 44
 #: The Newton steps that a root inside a formula may take.
@@ -43,7 +44,8 @@ class _Writer:
         self.depth = 0
         self.numbers = itertools.count()
         self.scratch = index.integer(0)
-        self.pending: dict[Node, str] = {}
+        #: Each open reduction's variable, and the expression that gives its result if that is another.
+        self.pending: dict[Node, tuple[str, str | None]] = {}
         self.nodes = walk(writes)
         self.uses = Counter(arg for node in self.nodes for arg in node.args)
         for node in self.nodes:
@@ -52,6 +54,7 @@ class _Writer:
                 self.uses[arg] += arg.free != node.free.union(lowering.bound_by(node.op, node.args))
             if node.op in ("frozen", "checked", "settle"):
                 self.uses.update(node.args + (node.args[1].args if node.op == "settle" else ()))
+        self.has_loops = any(node.free for node in self.nodes)
         self.read = {node.args[0] for node in self.nodes if node.op == "load"}
 
     def line(self, text: str) -> None:
@@ -78,7 +81,9 @@ class _Writer:
         text = self.scalar(node)
         cheap = node.op == "scale" and node.data == -1 and self.known[node.args[0]].code.isidentifier()
         alone = self.uses[node] == 1 and len(text.code) <= _INLINE
-        if (node.op in _LEAVES and not (self.checking and node.op == "checked")) or cheap or alone:
+        # A compiler cannot tell that a loop's writes leave the workspace alone, and would read it again.
+        held = (node.op == "constant" and self.has_loops) or (self.checking and node.op == "checked")
+        if (node.op in _LEAVES and not held) or cheap or alone:
             self.known[node] = text
         else:
             self.known[node] = Text(name := self.variable(*_TYPES[node.kind]))
@@ -100,8 +105,11 @@ class _Writer:
         return expression.render(node, args)
 
     def array(self, node: Node) -> str:
+        if node.op == "source" and node.data[0] == "parameter" and node in self.read:
+            self.line(f"{(name := self.variable('a', 'Input'))} = w.parameter")
+            return name
         if node.op == "source":
-            return "w.parameter" if node.data[0] == "parameter" else str(node.data[0])
+            return str(node.data[0])
         if node.op == "pack":
             return self.filled(node.args) if node in self.read else ""
         if node.op == "settle":
@@ -144,36 +152,45 @@ class _Writer:
         self.line(f"{name}[0] = choose({settled}, {name}[0], splat(NAN))")
         return name
 
+    def reserve(self, size: Node) -> str:
+        """An array in the scratch memory."""
+        name = self.variable("a", "Output")
+        schedule(self, [Job((), (self.scratch, size), lambda: None)], self.open)
+        self.line(f"{name} = w.scratch + {self.known[self.scratch].within(ATOM)}")
+        self.scratch = index.combine("iadd", self.scratch, size)
+        return name
+
     def begin(self, node: Node) -> list[Job]:
         if node.op == "scatter":
-            name = self.pending[node] = self.variable("a", "Output")
-            schedule(self, [Job((), (self.scratch,), lambda: None)], self.open)
-            self.line(f"{name} = w.scratch + {self.known[self.scratch].within(ATOM)}")
-            self.scratch = index.combine("iadd", self.scratch, node.args[0])
+            name = self.reserve(node.args[0])
+            self.pending[node] = name, None
             if not node.data:
                 self.line(f"clear({name}, {self.known[node.args[0]].code})")
             return [self.store(name, "=" if node.data else "+=", item) for item in node.args[1:]]
         loop, term = node.args
         # The outermost sums are compensated, so that their rounding does not grow with their length.
-        exact = node.op == "sum" and not node.free
-        name = self.variable("s", "Sum") if exact else self.variable("v", "real")
-        self.pending[node] = name
-        self.line(f"{name} = empty_sum()" if exact else f"{name} = splat(0.0)")
-        form = (
-            "accumulate(&{0}, {1})"
-            if exact
-            else "{0} += {1}"
-            if node.op == "sum"
-            else "{0} = larger({0}, {1})"
-        )
+        outermost = node.op == "sum" and not node.free
+        if outermost and self.hot and self.storage.sites_in_lanes:
+            # Adding the terms up afterwards lets the compiler vectorise their loop.
+            start, stop = loop.args
+            count = index.choose(index.combine("iless", start, stop), index.combine("isub", stop, start), 0)
+            name = self.reserve(count)
+            self.pending[node] = name, f"sum_array({name}, {self.known[count].code})"
+            return [self.store(name, "=", arrays.write(index.combine("isub", loop, start), term, [loop]))]
+        if outermost:
+            name = self.variable("s", "Sum")
+            first, form, total = "empty_sum()", "accumulate(&{0}, {1})", f"sum_of({name})"
+        else:
+            name = self.variable("v", "real")
+            first, form, total = "splat(0.0)", _REDUCE[node.op], None
+        self.pending[node] = name, total
+        self.line(f"{name} = {first}")
         return [Job((loop,), (term,), lambda: self.line(form.format(name, self.known[term].value)))]
 
     def end(self, node: Node) -> None:
-        name = self.pending.pop(node)
-        if name in self.declarations.get("Sum", ()):
-            total = self.variable("v", "real")
-            self.line(f"{total} = sum_of({name})")
-            name = total
+        name, total = self.pending.pop(node)
+        if total is not None:
+            self.line(f"{(name := self.variable('v', 'real'))} = {total}")
         self.known[node] = Text(name)
 
     def store(self, name: str, operator: str, item: Node) -> Job:

@@ -95,13 +95,14 @@ def _sections(derivation: Derivation) -> list[tuple[str, str]]:
 def emit(derivation: Derivation, attached: Mapping[str, Any], defaults: Mapping[str, Any] | None) -> str:
     """The Cython source of a kernel."""
     model, method, layout = derivation.model, derivation.method, derivation.layout
-    storage = Storage(model.parameters, layout.offsets)
+    nodes = max(method.stages, method.quadrature)
+    # With few stages, a family leaves the lanes to its sites.
+    storage = Storage(model.parameters, layout.offsets, derivation.family and nodes <= 2)
     formulas = _functions(derivation, storage)
     observed = derivation.recorded_starts()[-1]
     family = derivation.family or observed.op != "integer"
     state, tangent = ("w.state", "w.tangent") if derivation.family else ("STATE", "TANGENT")
     integrals = len(derivation.integrals)
-    nodes = max(method.stages, method.quadrature)
     blocks = {"BLOCKS": method.stages, "POINT_BLOCKS": method.quadrature, "SAMPLE_BLOCKS": SAMPLES - 1}
     context = {
         "sections": _sections(derivation),
@@ -124,8 +125,8 @@ def emit(derivation: Derivation, attached: Mapping[str, Any], defaults: Mapping[
         "fixed_sizes": {}
         if derivation.family
         else {state: layout.state_size.data, tangent: layout.tangent_size.data},
-        # With few stages, a family leaves the lanes to its sites.
-        "lanes": 1 if derivation.family and nodes <= 2 else 1 << (nodes - 1).bit_length(),
+        "sites_in_lanes": storage.sites_in_lanes,
+        "lanes": 1 if storage.sites_in_lanes else 1 << (nodes - 1).bit_length(),
         "blocks": blocks | ({"DIRECTIONS": layout.tangent_size.data} if derivation.dense else {}),
         "workspace": memory.workspace(
             derivation, state, tangent, "w.observed_size" if family else observed.data

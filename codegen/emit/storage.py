@@ -24,7 +24,11 @@ class Pattern:
 
 
 class Storage:
-    def __init__(self, parameters: Sequence[Parameter], variables: Mapping[str, Node]) -> None:
+    def __init__(
+        self, parameters: Sequence[Parameter], variables: Mapping[str, Node], sites_in_lanes: bool
+    ) -> None:
+        #: Whether `real` is a scalar, and the compiler is left to vectorise the loops over sites.
+        self.sites_in_lanes = sites_in_lanes
         self.parameters = {parameter.name: k for k, parameter in enumerate(parameters)}
         sizes = [
             index.combine("imul", index.rows(p.source) if p.table else 1, math.prod(p.shape))
