@@ -118,6 +118,15 @@ def _resolved(dynamics: Dynamics, differential: Tangent, band: Node) -> Node:
     return real.frozen(real.minimum(real.maximum(size * (EPS / _RESOLVED) / band - 1, 0), 1))
 
 
+def _blur(dynamics: Dynamics, differentials: list[Tangent], excess: list[Tangent]) -> Node:
+    """The independence below which a quadrature turns the differentials enough to spoil a step."""
+    shares = (
+        dynamics.inner(e, dynamics.sharpen(e)) * _inverse_or_zero(dynamics.inner(a, dynamics.sharpen(a)))
+        for a, e in zip(differentials, excess, strict=True)
+    )
+    return real.minimum(10 * real.sqrt(real.total(shares)), 1e-3)
+
+
 def stage(
     chart: Chart, k: Tangent, averages: list[Tangent] | None, bands: list[Node], two_point: bool
 ) -> Stage:
@@ -151,6 +160,8 @@ def stage(
             for average, a, band in zip(averages, differentials, bands, strict=True)
             for trust in [real.ONE if band is real.ZERO else _resolved(dynamics, a, band)]
         ]
+        if len(duals) > 1:
+            independence = real.frozen(independence - _blur(dynamics, differentials, excess))
         works = [work + inner(e, moved) for work, e in zip(works, excess, strict=True)]
         overlap = matrix.eye(len(duals)) + matrix.array([[inner(e, u) for u in duals] for e in excess])
         duals = [mix(zip(column, duals, strict=True)) for column in matrix.inverse(overlap).T]

@@ -3,7 +3,7 @@
 import mpmath
 import numpy as np
 import pytest
-from witnesses import ENDS, EPS, built, miss, order, true_solution
+from witnesses import ENDS, EPS, built, by_scipy, miss, order, quaternion_product, rotation, true_solution
 
 from lie_dg.codegen.methods import METHODS
 from lie_dg.codegen.scheme.tableau import tableau
@@ -16,11 +16,21 @@ TRUTH = true_solution("rigid_body")
 
 @pytest.mark.parametrize("method", MEASURED)
 def test_order(method):
-    def error(step):
-        return miss(built("rigid_body", method).solve(step=step, until=1, every=ENDS), TRUTH["state"])
+    expected, given, truth = METHODS[method].order, {}, TRUTH["state"]
+    step = {2: 1 / 4096, 4: 1 / 256, 6: 1 / 96, 8: 1 / 16}[expected]
+    if expected == 8:
+        # The paper's body is near a steady spin, where a quadrature shows this order only below rounding.
+        given = {"inertia": np.array([1, 2, 3]), "v0": np.array([3, 2, -2])}
 
-    expected = METHODS[method].order
-    step = {2: 1 / 4096, 4: 1 / 256, 6: 1 / 96, 8: 1 / 56}[expected]
+        def rates(q):
+            w = rotation(q).T @ (given["inertia"] * given["v0"]) / given["inertia"]
+            return quaternion_product(q, np.r_[0, w / 2])
+
+        truth = {"q": by_scipy(rates, [1, 0, 0, 0], 1)}
+
+    def error(step):
+        return miss(built("rigid_body", method).solve(step=step, until=1, parameters=given), truth)
+
     assert order(error, step) == pytest.approx(expected, abs=0.15)
 
 

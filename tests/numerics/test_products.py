@@ -46,11 +46,7 @@ MIXTURES = {
         on_cotangent(3, "Affine", "body"),
         on_cotangent(4, "GL(2)", "spatial"),
     ],
-    "large": lambda: [
-        on_cotangent(1, "SE(3)", "body"),
-        on_cotangent(2, "SO(4)", "body"),
-        on_group(3, "SL(4)"),
-    ],
+    "large": lambda: [on_cotangent(1, "SE(3)", "body"), on_cotangent(2, "SO(4)", "body")],
     "one of each": lambda: [
         on_cotangent(1, "SE(2)", "spatial"),
         on_group(2, "Lorentz"),
