@@ -61,9 +61,7 @@ class Attention:
     def _wanted(self) -> bool:
         if self._progress is not None:
             return bool(self._progress)
-        # Runs on other threads would draw over each other.
-        main = threading.current_thread() is threading.main_thread()
-        return main and self.seconds > _PATIENCE and sys.stderr is not None and sys.stderr.isatty()
+        return self.seconds > _PATIENCE and _in_terminal()
 
     def _open_bar(self) -> None:
         from rich.console import Console
@@ -91,6 +89,18 @@ class Attention:
         if self._holding:
             self._holding = False
             signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def announce(message: str) -> None:
+    """Say in a terminal why nothing else will happen for some seconds."""
+    if _in_terminal():
+        print(message, file=sys.stderr, flush=True)
+
+
+def _in_terminal() -> bool:
+    # Other threads would write over each other.
+    main = threading.current_thread() is threading.main_thread()
+    return main and sys.stderr is not None and sys.stderr.isatty()
 
 
 def interruption(solution: object) -> KeyboardInterrupt:

@@ -15,6 +15,7 @@ from pathlib import Path
 from types import ModuleType
 
 from . import cache, compiler, cpu, translate
+from .attention import announce
 from .errors import BuildError
 from .kernel import Kernel
 
@@ -96,8 +97,10 @@ def load(source: str, label: str, defines: tuple[str, ...] = ()) -> ModuleType:
 def compiled(source: str, name: str, label: str, defines: tuple[str, ...] = (), reuse: bool = True) -> Path:
     """The cached file of `source`, compiled as the module `name`."""
     key = _key(source, name, defines)
-    path = cache.find("module", key) if reuse else None
-    return path or cache.publish("module", key, label, ".so", compiler.compile_module(source, name, defines))
+    if reuse and (path := cache.find("module", key)):
+        return path
+    announce(f"compiling {label}; later runs take it from the cache")
+    return cache.publish("module", key, label, ".so", compiler.compile_module(source, name, defines))
 
 
 def _key(source: str, name: str, defines: tuple[str, ...]) -> str:

@@ -17,7 +17,7 @@ TRUTH = true_solution("rigid_body")
 @pytest.mark.parametrize("method", MEASURED)
 def test_order(method):
     expected, given, truth = METHODS[method].order, {}, TRUTH["state"]
-    step = {2: 1 / 4096, 4: 1 / 256, 6: 1 / 96, 8: 1 / 16}[expected]
+    step = {2: 1 / 4096, 4: 1 / 256, 6: 1 / 96, 8: 1 / 6}[expected]
     if expected == 8:
         # The paper's body is near a steady spin, where a quadrature shows this order only below rounding.
         given = {"inertia": np.array([1, 2, 3]), "v0": np.array([3, 2, -2])}
