@@ -91,6 +91,21 @@ class Attention:
             signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+def watch(call: Callable[[], None], halted: Callable[[], bool], halt: Callable[[], None]) -> None:
+    """Make `call` on another thread, since Python attends to no signal while it is in a kernel."""
+    from concurrent.futures import ThreadPoolExecutor, wait
+
+    with ThreadPoolExecutor(1, "lie-dg") as pool:
+        future = pool.submit(call)
+        try:
+            while not wait([future], SLICE / 2).done and not halted():
+                pass
+        finally:
+            if not future.done():
+                halt()
+    future.result()
+
+
 def announce(message: str) -> None:
     """Say in a terminal why nothing else will happen for some seconds."""
     if _in_terminal():

@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import options, outputs, report, stores
-from .attention import SLICE
 from .kernel import HEAD, Field, Floats, Machine, Plan, Status
 from .modules import Kernels
 from .single import expected_rows
@@ -106,7 +105,8 @@ class Batch:
             length = min(rows.shape[1], stores.block_rows(machine.row_size))
             spare = np.empty((len(records), length, machine.row_size))
         while True:
-            machine.advance(records, self._plan, rows[:, written:] if spare is None else spare, events, SLICE)
+            room = rows[:, written:] if spare is None else spare
+            machine.advance(records, self._plan, room, events, lambda: self.stop)
             if spare is not None:
                 for lane, total in enumerate(records[:members, Field.ROWS].astype(int)):
                     rows[lane, written:total] = spare[lane, : max(0, total - written)]
@@ -160,7 +160,7 @@ class Batch:
 
     def _follow(self, trajectory: Trajectory, member: int) -> None:
         while trajectory.running and not self.stop:
-            trajectory.advance()
+            trajectory.advance(lambda: self.stop)
             self.done = max(self.done, member + trajectory.fraction)
         trajectory.close()
 

@@ -5,14 +5,16 @@ from __future__ import annotations
 import enum
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from types import ModuleType
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .attention import SLICE, watch
 from .errors import BuildError, ProblemError
 
 Floats = NDArray[np.float64]
@@ -20,6 +22,8 @@ Floats = NDArray[np.float64]
 #: Changes whenever the calls between this file and the templates do.
 INTERFACE = 1
 SOLVERS = ("auto", "newton", "fixed_point")
+#: From this many stored numbers on, one hard step may outlast a user's patience with Ctrl-C.
+_LARGE = 128
 
 
 class Status(enum.IntEnum):
@@ -157,8 +161,12 @@ class Machine:
         records[:, 2 * HEAD : 2 * HEAD + self.state_size] = states
         return records
 
-    def advance(self, records: Floats, plan: Plan, rows: Floats, events: Floats, seconds: float) -> None:
-        """Run for about `seconds`, free of the GIL. Where a slice ends changes no bit.
+    def advance(
+        self, records: Floats, plan: Plan, rows: Floats, events: Floats, halted: Callable[[], bool]
+    ) -> None:
+        """Run for a slice of time, free of the GIL. Where a slice ends changes no bit.
+
+        Once `halted` is true, a large system gives up the step under way, and the machine takes no more.
 
         `rows` is (members, room, row_size), contiguous within a member, with room for at least one row.
         `events` is (room, 1 + row_size), with room for at least `event_room`. Both fill from their first
@@ -166,9 +174,13 @@ class Machine:
         """
         at = np.empty(0) if plan.at is None else np.ascontiguousarray(plan.at, dtype=np.float64)
         numbers = (plan.start, plan.until, plan.step, plan.steps, plan.remainder, plan.every, plan.tolerance)
-        settings = (plan.max_step, SOLVERS.index(plan.solver), plan.passed, seconds)
+        settings = (plan.max_step, SOLVERS.index(plan.solver), plan.passed, SLICE)
         sizes = (-1 if plan.at is None else len(at), rows.shape[1], rows.strides[0] // 8, len(events))
-        self._module._advance(self._work, np.array(numbers + settings + sizes), at, records, rows, events)
+        arguments = self._work, np.array(numbers + settings + sizes), at, records, rows, events
+        if self.state_size < _LARGE:
+            self._module._advance(*arguments)
+        else:
+            watch(partial(self._module._advance, *arguments), halted, partial(self._module._halt, self._work))
 
     def last_rows(self, records: Floats) -> Floats:
         """The row of each record's state: the last good one of a run that failed or was interrupted."""

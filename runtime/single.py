@@ -74,11 +74,11 @@ def solve(kernel: Kernel, request: Request) -> Solution:
             saved.replay(trajectory, output, plan)
         with attention:
             try:
-                trajectory.advance()
+                trajectory.advance(lambda: attention.interrupted)
                 while trajectory.running and not attention.interrupted:
                     output.checkpoint(summary)
                     attention.report(trajectory.fraction)
-                    trajectory.advance()
+                    trajectory.advance(lambda: attention.interrupted)
                 attention.report(trajectory.fraction)
             except KeyboardInterrupt:
                 attention.interrupted = True

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from . import stores
-from .attention import SLICE
 from .kernel import Field, Floats, Machine, Plan, Status
 from .outputs import Output
 
@@ -38,13 +38,13 @@ class Trajectory:
         by_time = (self.record[Field.TIME] - plan.start) / span if span else 1.0
         return min(1.0, float(max(by_time, self.record[Field.STEPS] / plan.steps if plan.steps > 0 else 0.0)))
 
-    def advance(self) -> None:
+    def advance(self, halted: Callable[[], bool]) -> None:
         """Run for one slice."""
         record, output = self.record, self._output
         room = output.rows.room()
         rows, events = record[Field.ROWS], record[Field.EVENTS]
         try:
-            self._machine.advance(record[None], self._plan, room[None], self._events, SLICE)
+            self._machine.advance(record[None], self._plan, room[None], self._events, halted)
         finally:
             # An interrupt that waited for the kernel arrives here, and must not lose its rows.
             if count := int(record[Field.ROWS] - rows):

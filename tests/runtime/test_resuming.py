@@ -1,8 +1,10 @@
 """A resumed run is the run that never stopped."""
 
 import os
+import signal
 import subprocess
 import sys
+import threading
 import time
 
 import numpy as np
@@ -112,3 +114,26 @@ def test_another_problem_or_method_and_a_bare_table_are_refused(pendulum, body, 
     np.savez(tmp_path / "run.npz", **arrays)
     with pytest.raises(ProblemError, match="used the method avf, not gonzalez"):
         pendulum.solve(resume=tmp_path / "run.npz")
+
+
+@pytest.mark.parametrize(
+    "stepping", [{"step": 0.2}, {"step": 0.2, "solver": "newton"}, {"tolerance": 1e-3}], ids=str
+)
+def test_ctrl_c_gives_up_a_long_step_and_leaves_no_trace(chain, same, stepping):
+    spins = np.random.default_rng(0).normal(size=(50_000, 3))
+    spins /= np.linalg.norm(spins, axis=1, keepdims=True)
+    options = {"parameters": {"N": len(spins)}, "initial": {"s": spins}, "every": 10**6, **stepping}
+    timer = threading.Timer(0.03, os.kill, (os.getpid(), signal.SIGINT))
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt) as caught:
+            chain.solve(steps=10**6, progress=lambda _: timer.ident or timer.start(), **options)
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    steps = caught.value.solution.stats["steps"] + 1
+    whole, resumed = (
+        chain.solve(steps=steps, **options),
+        chain.solve(steps=steps, resume=caught.value.solution),
+    )
+    same(resumed, whole)
+    assert resumed.stats["iterations"] == whole.stats["iterations"]

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import lie_dg
-from lie_dg.runtime import trajectory
+from lie_dg.runtime import kernel
 
 
 def test_arrays_lead_with_time(body, pendulum, chain):
@@ -53,7 +53,7 @@ def test_a_number_of_steps_ends_a_run_with_a_tolerance(kepler):
 
 def test_where_a_slice_ends_changes_no_bit(slope, same, monkeypatch):
     whole = slope.solve(until=300, tolerance=1e-8)
-    monkeypatch.setattr(trajectory, "SLICE", 0.0)
+    monkeypatch.setattr(kernel, "SLICE", 0.0)
     same(slope.solve(until=300, tolerance=1e-8), whole)
 
 
