@@ -156,6 +156,24 @@ cdef extern from *:
     #endif
     INLINE real larger(real a, real b) { PICK(>); return r; }
     INLINE real smaller(real a, real b) { PICK(<); return r; }
+    /* The largest of some magnitudes, or NaN if one is. It is taken over their bits, so that a compiler may
+       vectorise a loop of it when `real` is a scalar. */
+    #if LANES == 1
+    typedef long long Peak;
+    INLINE Peak raised(Peak top, real a) {
+        Peak bits;
+        memcpy(&bits, &a, 8);
+        bits &= 0x7fffffffffffffffLL;
+        return bits > top ? bits : top;
+    }
+    INLINE real height(Peak top) { real a; memcpy(&a, &top, 8); return a; }
+    INLINE Peak no_peak(void) { return 0; }
+    #else
+    typedef struct { real top, sum; } Peak;
+    INLINE Peak raised(Peak p, real a) { return (Peak){larger(p.top, magnitude(a)), p.sum + a}; }
+    INLINE real height(Peak p) { return choose(equal(p.sum, p.sum), p.top, p.sum); }
+    INLINE Peak no_peak(void) { return (Peak){splat(0), splat(0)}; }
+    #endif
     /* 1/a within 12 %, for positive a. */
     INLINE real rough_inverse(real a) { return from_bits(0x7fde623822fc16e6LL, a, 0); }
     INLINE double first(real a) { return lane(a, 0); }
@@ -166,6 +184,9 @@ cdef extern from *:
         static const volatile double hidden = 0;
         real zero = splat(__builtin_constant_p(n) ? 0 : hidden);
         for (Py_ssize_t at = 0; at < n; at++) a[at] = zero;
+    }
+    INLINE void add_multiple(Output to, real factor, Input from, Py_ssize_t n) {
+        for (Py_ssize_t at = 0; at < n; at++) to[at] += factor * from[at];
     }
     INLINE void copy(real *to, const real *from, Py_ssize_t n) { memcpy(to, from, n * sizeof(real)); }
 
@@ -281,6 +302,22 @@ cdef extern from *:
         s->high = high;
     }
 
+    /* The same over an array, as eight sums side by side. */
+    static __attribute__((noinline, unused)) real sum_array(Input terms, Py_ssize_t n) {
+        real high[8], low[8];
+        Sum total = empty_sum();
+        for (int j = 0; j < 8; j++) high[j] = low[j] = splat(0);
+        for (; n >= 8; n -= 8, terms += 8)
+            UNROLLED for (int j = 0; j < 8; j++) {
+                Sum part = {high[j], low[j]};
+                accumulate(&part, terms[j]);
+                high[j] = part.high, low[j] = part.low;
+            }
+        for (int j = 0; j < 8; j++) accumulate(&total, high[j]), total.low += low[j];
+        for (int j = 0; j < n; j++) accumulate(&total, terms[j]);
+        return sum_of(total);
+    }
+
     /* c[0] + c[step] u + ... + c[9 step] u^9, in an order that keeps the chain of operations short. */
     INLINE real degree_nine(const double *c, int step, real u) {
         real u2 = u * u, u4 = u2 * u2;
@@ -340,6 +377,8 @@ cdef extern from *:
     ctypedef real* Output
     ctypedef struct Sum:
         pass
+    ctypedef struct Peak:
+        pass
 
 cdef extern from * nogil:
     real splat(double)
@@ -374,10 +413,15 @@ cdef extern from * nogil:
     real stumpff(int, real)
     Py_ssize_t idiv(Py_ssize_t, Py_ssize_t)
     Py_ssize_t imod(Py_ssize_t, Py_ssize_t)
+    Peak no_peak()
+    Peak raised(Peak, real)
+    real height(Peak)
     Sum empty_sum()
     void accumulate(Sum*, real)
     real sum_of(Sum)
+    real sum_array(const real*, Py_ssize_t)
     void clear(real*, Py_ssize_t)
+    void add_multiple(real*, real, const real*, Py_ssize_t)
     void copy(real*, const real*, Py_ssize_t)
     real of_node(const real*, Py_ssize_t, Py_ssize_t, Py_ssize_t)
     real of_partner(const real*, int, int, Py_ssize_t, Py_ssize_t)
@@ -469,6 +513,7 @@ cdef struct Work:
     bint stale  # the Jacobian is not yet that of this step
     bint dependent  # the integrals are nearly dependent here
     bint lost  # a side step failed
+    volatile bint halt  # set by another thread: let the step under way fail, and forget it
     real* parameter
     Py_ssize_t* whole
     real* scratch
@@ -1228,110 +1273,115 @@ cdef inline void slopes(Work* w, Input c, Input axes, Output out) noexcept nogil
     # Operations: 216
     cdef real v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11
     cdef real v12, v13, v14, v15, v16, v17, v18, v19, v20, v21, v22, v23
-    cdef real v24, v25, v29, v31, v32, v33, v34, v35, v36, v37, v38, v39
+    cdef real v24, v25, v26, v27, v28, v32, v34, v35, v36, v37, v38, v39
     cdef real v40, v41, v42, v43, v44, v45, v46, v47, v48, v49, v50, v51
     cdef real v52, v53, v54, v55, v56, v57, v58, v59, v60, v61, v62, v63
-    cdef real v64, v65
-    cdef Py_ssize_t i26, n27, n28, n30
-    v0 = c[2]
-    v1 = v0 * v0
-    v2 = c[3]
+    cdef real v64, v65, v66, v67, v68
+    cdef Py_ssize_t i29, n30, n31, n33
+    v0 = w.constant[3]
+    v1 = w.constant[2]
+    v2 = c[2]
     v3 = v2 * v2
-    v4 = c[1]
-    v5 = v4 * v0
-    v6 = c[0]
-    v7 = v6 * v2
-    v8 = v6 * v0
-    v9 = v4 * v2
-    v10 = w.constant[0] * (v5 + v7) - w.constant[1] * (v8 - v9)
-    v11 = w.constant[2] * (2.0 * (v1 + v3) - 1.0) - 2.0 * v10
-    v12 = w.constant[3] * v11
-    v13 = v4 * v4
-    v14 = v0 * v2
-    v15 = v4 * v6
-    v16 = w.constant[1] * (v14 + v15) + w.constant[2] * (v5 - v7)
-    v17 = w.constant[0] * (1.0 - 2.0 * (v13 + v3)) + 2.0 * v16
-    v18 = w.constant[4] * v17
-    v19 = w.constant[2] * (v8 + v9) + w.constant[0] * (v14 - v15)
-    v20 = 2.0 * v19 - w.constant[1] * (2.0 * (v13 + v1) - 1.0)
-    v21 = w.constant[5] * v20
-    v22 = v12 * v4 - v18 * v0 - v21 * v2
-    v23 = v18 * v2 + (v12 * v6 - v0 * v21)
-    v24 = v12 * v2 - v6 * v18 + v4 * v21
-    v25 = v12 * v0 + (v4 * v18 + v6 * v21)
-    for i26 in range(DIRECTIONS):
-        n27 = i26 * 3
-        n28 = n27 + 2
-        v29 = axes[n28]
-        n30 = n27 + 1
-        v31 = axes[n30]
-        v32 = axes[n27]
-        v33 = v0 * v29 - (v31 * v2 + v6 * v32)
-        v34 = v6 * v29 + v0 * v32 - v4 * v31
-        v35 = v4 * v32 + v0 * v31 + v29 * v2
-        v36 = v4 * v35 + v6 * v33
-        v37 = v2 * v32 - (v4 * v29 + v6 * v31)
-        v38 = v37 * v2 - v0 * v34
-        v39 = v0 * v35 + v6 * v37
-        v40 = v2 * v33 - v4 * v34
-        v41 = w.constant[0] * (v36 - v38) - w.constant[2] * (v39 + v40)
-        v42 = v4 * v33
-        v43 = v0 * v37
-        v44 = w.constant[5] * (v41 + 2.0 * (w.constant[1] * (v42 + v43)))
-        v45 = v34 * v2
-        v46 = v2 * v35 - v6 * v34
-        v47 = v0 * v33 + v4 * v37
-        v48 = w.constant[0] * (v46 + v47) - w.constant[1] * (v39 - v40)
-        v49 = w.constant[3] * (2.0 * (w.constant[2] * (v43 - v45)) - v48)
-        v50 = w.constant[1] * (v36 + v38) - w.constant[2] * (v46 - v47)
-        v51 = w.constant[4] * (2.0 * (w.constant[0] * (v42 - v45)) - v50)
-        v52 = 0.5 * (v12 * v33) + v4 * v49 + (v0 * v51 - 0.5 * (v18 * v37))
-        v53 = 0.5 * (v21 * v34) + v2 * v44 + v52
-        v54 = 0.5 * (v12 * v35) + v6 * v49 - (0.5 * (v21 * v37) - v0 * v44)
-        v55 = v54 - (0.5 * (v18 * v34) + v51 * v2)
-        v56 = 0.5 * (v22 * v33) + v4 * v53 + (v6 * v55 + 0.5 * (v23 * v35))
-        v57 = 0.5 * (v18 * v35) - v6 * v51 - (v49 * v2 - 0.5 * (v12 * v34))
-        v58 = v57 + (v4 * v44 - 0.5 * (v21 * v33))
-        v59 = 0.5 * (v18 * v33) - v4 * v51 + (0.5 * (v21 * v35) - v6 * v44)
-        v60 = v49 * v0 + 0.5 * (v12 * v37) + v59
-        v61 = v2 * v58 + 0.5 * (v24 * v34) - (v60 * v0 + 0.5 * (v25 * v37))
-        v62 = 0.5 * (v34 * v23) - v2 * v55 - (v4 * v60 + 0.5 * (v25 * v33))
-        v63 = 0.5 * (v37 * v22) + v0 * v53 - (v6 * v58 - 0.5 * (v24 * v35))
-        v64 = v53 * v2 - 0.5 * (v34 * v22) - (v6 * v60 + 0.5 * (v25 * v35))
-        v65 = 0.5 * (v24 * v33) - v4 * v58 - (v0 * v55 + 0.5 * (v23 * v37))
-        out[n27] = v56 + v61
-        out[n30] = -(v62 - v63)
-        out[n28] = v64 + v65
+    v4 = c[3]
+    v5 = v4 * v4
+    v6 = w.constant[0]
+    v7 = c[1]
+    v8 = v7 * v2
+    v9 = c[0]
+    v10 = v9 * v4
+    v11 = w.constant[1]
+    v12 = v9 * v2
+    v13 = v7 * v4
+    v14 = v1 * (2.0 * (v3 + v5) - 1.0) - 2.0 * (v6 * (v8 + v10) - v11 * (v12 - v13))
+    v15 = v0 * v14
+    v16 = w.constant[4]
+    v17 = v7 * v7
+    v18 = v2 * v4
+    v19 = v7 * v9
+    v20 = v6 * (1.0 - 2.0 * (v17 + v5)) + 2.0 * (v11 * (v18 + v19) + v1 * (v8 - v10))
+    v21 = v16 * v20
+    v22 = w.constant[5]
+    v23 = 2.0 * (v1 * (v12 + v13) + v6 * (v18 - v19)) - v11 * (2.0 * (v17 + v3) - 1.0)
+    v24 = v22 * v23
+    v25 = v15 * v7 - v21 * v2 - v24 * v4
+    v26 = v21 * v4 + (v15 * v9 - v2 * v24)
+    v27 = v15 * v4 - v9 * v21 + v7 * v24
+    v28 = v15 * v2 + (v7 * v21 + v9 * v24)
+    for i29 in range(DIRECTIONS):
+        n30 = i29 * 3
+        n31 = n30 + 2
+        v32 = axes[n31]
+        n33 = n30 + 1
+        v34 = axes[n33]
+        v35 = axes[n30]
+        v36 = v2 * v32 - (v34 * v4 + v9 * v35)
+        v37 = v9 * v32 + v2 * v35 - v7 * v34
+        v38 = v7 * v35 + v2 * v34 + v32 * v4
+        v39 = v7 * v38 + v9 * v36
+        v40 = v4 * v35 - (v7 * v32 + v9 * v34)
+        v41 = v40 * v4 - v2 * v37
+        v42 = v2 * v38 + v9 * v40
+        v43 = v4 * v36 - v7 * v37
+        v44 = v7 * v36
+        v45 = v2 * v40
+        v46 = v6 * (v39 - v41) - v1 * (v42 + v43) + 2.0 * (v11 * (v44 + v45))
+        v47 = v22 * v46
+        v48 = v37 * v4
+        v49 = v4 * v38 - v9 * v37
+        v50 = v2 * v36 + v7 * v40
+        v51 = 2.0 * (v1 * (v45 - v48)) - (v6 * (v49 + v50) - v11 * (v42 - v43))
+        v52 = v0 * v51
+        v53 = 2.0 * (v6 * (v44 - v48)) - (v11 * (v39 + v41) - v1 * (v49 - v50))
+        v54 = v16 * v53
+        v55 = 0.5 * (v15 * v36) + v7 * v52 + (v2 * v54 - 0.5 * (v21 * v40))
+        v56 = 0.5 * (v24 * v37) + v4 * v47 + v55
+        v57 = 0.5 * (v15 * v38) + v9 * v52 - (0.5 * (v24 * v40) - v2 * v47)
+        v58 = v57 - (0.5 * (v21 * v37) + v54 * v4)
+        v59 = 0.5 * (v25 * v36) + v7 * v56 + (v9 * v58 + 0.5 * (v26 * v38))
+        v60 = 0.5 * (v21 * v38) - v9 * v54 - (v52 * v4 - 0.5 * (v15 * v37))
+        v61 = v60 + (v7 * v47 - 0.5 * (v24 * v36))
+        v62 = 0.5 * (v21 * v36) - v7 * v54 + (0.5 * (v24 * v38) - v9 * v47)
+        v63 = v52 * v2 + 0.5 * (v15 * v40) + v62
+        v64 = v4 * v61 + 0.5 * (v27 * v37) - (v63 * v2 + 0.5 * (v28 * v40))
+        v65 = 0.5 * (v37 * v26) - v4 * v58 - (v7 * v63 + 0.5 * (v28 * v36))
+        v66 = 0.5 * (v40 * v25) + v2 * v56 - (v9 * v61 - 0.5 * (v27 * v38))
+        v67 = v56 * v4 - 0.5 * (v37 * v25) - (v9 * v63 + 0.5 * (v28 * v38))
+        v68 = 0.5 * (v27 * v36) - v7 * v61 - (v2 * v58 + 0.5 * (v26 * v40))
+        out[n30] = v59 + v64
+        out[n33] = -(v65 - v66)
+        out[n31] = v67 + v68
 
 
 cdef void prepare(Work* w, Output out) noexcept nogil:
     # What depends on the parameters alone.
     # Operations: 15
-    cdef real v0, v1, v2, v3, v4, v5, v6, v7, v8
-    v0 = w.parameter[1]
-    v1 = v0 * w.parameter[4]
-    v2 = w.parameter[2]
-    v3 = v2 * w.parameter[5]
-    v4 = w.parameter[0]
-    v5 = v4 * w.parameter[3]
-    v6 = splat(1.0) / v4
-    v7 = splat(1.0) / v0
-    v8 = splat(1.0) / v2
-    out[0] = v1
-    out[1] = v3
-    out[2] = v5
-    out[3] = v6
-    out[4] = v7
-    out[5] = v8
-    out[6] = v7 * v3
-    out[7] = v1 * v8
-    out[8] = v1 * v6
-    out[9] = v7 * v5
-    out[10] = v3 * v8
-    out[11] = v5 * v6
-    out[12] = v3 * v6
-    out[13] = v5 * v8
-    out[14] = v1 * v7
+    cdef Input a0
+    cdef real v1, v2, v3, v4, v5, v6, v7, v8, v9
+    a0 = w.parameter
+    v1 = a0[1]
+    v2 = v1 * a0[4]
+    v3 = a0[2]
+    v4 = v3 * a0[5]
+    v5 = a0[0]
+    v6 = v5 * a0[3]
+    v7 = splat(1.0) / v5
+    v8 = splat(1.0) / v1
+    v9 = splat(1.0) / v3
+    out[0] = v2
+    out[1] = v4
+    out[2] = v6
+    out[3] = v7
+    out[4] = v8
+    out[5] = v9
+    out[6] = v8 * v4
+    out[7] = v2 * v9
+    out[8] = v2 * v7
+    out[9] = v8 * v6
+    out[10] = v4 * v9
+    out[11] = v6 * v7
+    out[12] = v4 * v7
+    out[13] = v6 * v9
+    out[14] = v2 * v8
 
 
 cdef void extents(Work* w, Output out) noexcept nogil:
@@ -1356,7 +1406,7 @@ cdef void corrected(Work* w, const real* x, const real* k, real* out) noexcept n
     # The right side over h at each stage, with the Gonzalez correction alpha of each integral.
     cdef Py_ssize_t b, at
     cdef real sums[2]
-    cdef Py_ssize_t a, d
+    cdef Py_ssize_t a
     cdef real miss, band, norm
     ends(w, x, k, w.c, w.end)
     for b in range(BLOCKS):
@@ -1373,15 +1423,14 @@ cdef void corrected(Work* w, const real* x, const real* k, real* out) noexcept n
         w.alpha[a] = choose(either(at_most(magnitude(miss), band), at_most(norm, splat(1e-290))),
                             splat(0.0), (miss - band * (band / miss)) * (splat(1.0) / norm))
         for b in range(BLOCKS):
-            for d in range(TANGENT):
-                out[b * TANGENT + d] += w.alpha[a] * w.p[(b * INTEGRALS + a) * TANGENT + d]
+            add_multiple(out + b * TANGENT, w.alpha[a], w.p + (b * INTEGRALS + a) * TANGENT, TANGENT)
 
 
 cdef void linearised(Work* w, const real* x, const real* k, const real* d_k, real* out) noexcept nogil:
     # The derivative of `corrected` along d_k. That function must have run last, at the same k.
     cdef Py_ssize_t b, at
     cdef real sums[2]
-    cdef Py_ssize_t a, d
+    cdef Py_ssize_t a
     cdef real totals[2]
     cdef real share, d_alpha
     ends_slope(w, x, k, d_k, w.d_c, w.d_end)
@@ -1398,8 +1447,8 @@ cdef void linearised(Work* w, const real* x, const real* k, const real* d_k, rea
         d_alpha = choose(equal(w.alpha[a], splat(0.0)), splat(0.0), d_alpha / w.totals[INTEGRALS])
         for b in range(BLOCKS):
             at = (b * INTEGRALS + a) * TANGENT
-            for d in range(TANGENT):
-                out[b * TANGENT + d] += d_alpha * w.p[at + d] + w.alpha[a] * w.d_p[at + d]
+            add_multiple(out + b * TANGENT, d_alpha, w.p + at, TANGENT)
+            add_multiple(out + b * TANGENT, w.alpha[a], w.d_p + at, TANGENT)
 
 
 # ==== Newton's matrix ===============================================================================
@@ -1456,53 +1505,55 @@ cdef enum:
 
 cdef inline real update(Work* w, double h, mask live, int phase) noexcept nogil:
     # Move the unknowns toward h times the right side in w.f. Gives the change, relative to their scales.
-    cdef Py_ssize_t b, d, at
-    cdef real new, size, change = splat(0.0), motion = splat(0.0), poison = splat(0.0)
-    cdef real delta
-    cdef real* k = w.k
-    cdef real* f = w.f
-    cdef const real* scale = w.scale
-    for at in range(BLOCKS * TANGENT):
+    cdef Py_ssize_t b, d, at, n = TANGENT
+    cdef real delta, new, size
+    cdef Peak change = no_peak(), motion = no_peak()
+    cdef Output k = w.k, f = w.f
+    cdef Input scale = w.scale, floor = w.floor
+    for at in range(BLOCKS * n):
         f[at] = h * f[at] - k[at]
     if first(w.head[MODE]) == DENSE:
         if w.stale:
             factorise(w, h)
         precondition(w, f)
     for b in range(BLOCKS):
-        for d in range(TANGENT):
-            at = b * TANGENT + d
+        for d in range(n):
+            at = b * n + d
             delta = f[at]
             new = k[at] + delta
             size = scale[d] + magnitude(new)
             if phase == FULL or phase == FROZEN:
-                size += w.floor[at]
+                size += floor[at]
             size = rough_inverse(size)
-            change = larger(change, magnitude(delta) * size)
-            motion = larger(motion, magnitude(new) * size)
-            poison += delta
+            change, motion = raised(change, delta * size), raised(motion, new * size)
             k[at] = choose(live, new, k[at]) if MEMBERS > 1 else new
-    w.motion = choose(live, max_across(motion), w.motion)
-    return max_across(choose(is_finite(poison), change, splat(INFINITY)))
+    w.motion = choose(live, max_across(smaller(splat(1.0), height(motion))), w.motion)
+    return max_across(smaller(splat(INFINITY), height(change)))
 
 
 cdef inline real note_correction(Work* w, double h, mask live) noexcept nogil:
     # Keep the noise that the correction brings. Gives its relative size.
-    cdef Py_ssize_t a, b, d, at
-    cdef real p, floor, extra, size = splat(0.0)
+    cdef Py_ssize_t a, b, d, at, n = TANGENT
+    cdef real blur, shift
+    cdef real noise[INTEGRALS]
+    cdef real alpha[INTEGRALS]
+    cdef Peak size = no_peak()
+    cdef Input p = w.p, k = w.k, scale = w.scale
+    cdef Output floor = w.floor
     for a in range(INTEGRALS):
         w.noise[a] = choose(equal(w.alpha[a], splat(0.0)), w.noise[a],
                             (0.125 / EPS * fabs(h)) * w.band[a] * rough_inverse(w.totals[INTEGRALS]))
+        noise[a], alpha[a] = w.noise[a], w.alpha[a]
     for b in range(BLOCKS):
-        for d in range(TANGENT):
-            at = b * TANGENT + d
-            floor = extra = splat(0.0)
+        for d in range(n):
+            at = b * n + d
+            blur = shift = splat(0.0)
             for a in range(INTEGRALS):
-                p = w.p[(b * INTEGRALS + a) * TANGENT + d]
-                floor += w.noise[a] * magnitude(p)
-                extra += w.alpha[a] * p
-            w.floor[at] = choose(live, floor, w.floor[at]) if MEMBERS > 1 else floor
-            size = larger(size, magnitude(extra) * rough_inverse(w.scale[d] + magnitude(w.k[at])))
-    return fabs(h) * max_across(size)
+                blur += noise[a] * magnitude(p[(b * INTEGRALS + a) * n + d])
+                shift += alpha[a] * p[(b * INTEGRALS + a) * n + d]
+            floor[at] = choose(live, blur, floor[at]) if MEMBERS > 1 else blur
+            size = raised(size, shift * rough_inverse(scale[d] + magnitude(k[at])))
+    return fabs(h) * max_across(height(size))
 
 
 cdef mask sweep(Work* w, const real* x, double h, mask live, int phase) noexcept nogil:
@@ -1511,10 +1562,10 @@ cdef mask sweep(Work* w, const real* x, double h, mask live, int phase) noexcept
     cdef bint newton = first(w.head[MODE]) == DENSE
     # Newton's method that crawls is better left to the exact Jacobian.
     cdef double patience = 3 if newton else 8, gain = 0.2 if newton else 0.95
-    cdef real change, ratio, error, goal, best = splat(INFINITY), waited = splat(0.0)
+    cdef real change, ratio, slower, error, goal, best = splat(INFINITY), waited = splat(0.0)
     cdef mask done, stuck, better, onward = never()
     for n in range(400 if w.solver == FIXED_POINT else 60):
-        if not any_member(live):
+        if not any_member(live) or w.halt:
             break
         corrected(w, x, w.k, w.f)
         note_correction(w, h, live)
@@ -1526,7 +1577,9 @@ cdef mask sweep(Work* w, const real* x, double h, mask live, int phase) noexcept
         ratio = splat(0.0)
         if n or phase == FROZEN:
             ratio = change / (w.change + 1e-300)
-            error *= smaller(splat(1.0), larger(ratio, w.head[CONTRACTION]))
+            # A slow iteration has many more such changes to come.
+            slower = smaller(splat(1.0), larger(ratio, w.head[CONTRACTION]))
+            error *= slower * (1.0 + 8.0 * slower * slower)
             w.head[CONTRACTION] = choose(live, ratio, w.head[CONTRACTION])
         w.change = choose(live, change, w.change)
         # A tiny step is resolved further than the state alone would ask.
@@ -1611,7 +1664,7 @@ cdef double gmres(Work* w, const real* x, double h, double norm, real* out) noex
     cdef double length
     combine(w, w.basis, 1.0 / norm, w.basis, 0.0, w.basis)
     side[0] = norm
-    while n < w.restart and fabs(side[n]) > 1e-6 * norm:
+    while n < w.restart and fabs(side[n]) > 1e-6 * norm and not w.halt:
         v, column = w.basis + (n + 1) * size, w.hessenberg + n * room
         copy(out, v - size, size)
         if not w.stale:
@@ -1665,6 +1718,8 @@ cdef bint newton_krylov(Work* w, const real* x, double h) noexcept nogil:
         factorise(w, h)
         w.stale = not fabs(first(sum_across(w.inverse[0]))) < INFINITY
         left = gmres(w, x, h, norm, w.direction)
+        if w.halt:
+            break
         change = relative_size(w, w.direction)
         w.cause, damping = NOT_CONVERGED, 1.0
         while damping > 1e-3:
@@ -1701,7 +1756,7 @@ cdef bint continuation(Work* w, const real* x, double h) noexcept nogil:
             reached, stride = aim, 1.5 * stride
         else:
             stride /= 3
-        if reached == 1 or stride < 1e-3 * fmax(reached, 0.1):
+        if reached == 1 or w.halt or stride < 1e-3 * fmax(reached, 0.1):
             break
     return reached == 1
 
@@ -1742,10 +1797,11 @@ cdef inline mask conclude(Work* w, const real* x, real* out) noexcept nogil:
 cdef mask iterate(Work* w, const real* x, double h, real* out) noexcept nogil:
     # The usual way to take a step. An iteration that stalls gets a second try, with the noise allowed for.
     cdef mask failed
+    cdef int a
     begin_step(w, x)
     w.dependent = False
     failed = converge(w, x, h, w.alive)
-    if any_member(failed) and (MEMBERS > 1 or not w.dependent):
+    if any_member(failed) and (MEMBERS > 1 or not w.dependent) and not w.halt:
         allow_for_noise(w, x, h)
         for a in range(INTEGRALS):
             w.band[a] *= 4.0
@@ -1759,6 +1815,8 @@ cdef mask iterate(Work* w, const real* x, double h, real* out) noexcept nogil:
 cdef bint rescue(Work* w, const real* x, double h, real* out, bint thorough) noexcept nogil:
     # Ever slower and surer ways to take a step, for one member. A guess may mislead, so they start at zero.
     cdef double mode = first(w.head[MODE])
+    if w.halt:
+        return False
     if mode <= DENSE:
         if w.solver != FIXED_POINT:
             w.head[MODE] = splat(DENSE)
@@ -1810,30 +1868,38 @@ cdef void predict(Work* w, const real* k, double start, double ratio) noexcept n
 cdef inline void anticipate(Work* w) noexcept nogil:
     # Improve the guess by what such guesses missed in the last steps. Each unknown takes as many backward
     # differences as leave the least. They are judged in pairs, since one alone may be passing zero.
-    cdef Py_ssize_t at, j, n = BLOCKS * TANGENT
+    cdef Py_ssize_t at, n = BLOCKS * TANGENT
     cdef real total, guess, left, least
-    cdef const real* missed = w.last + n
+    cdef Input missed = w.last + n
+    cdef Output k = w.k, foreseen = w.foreseen
     for at in range(n):
-        w.foreseen[at] = total = guess = w.k[at]
+        foreseen[at] = total = guess = k[at]
         least = magnitude(missed[at]) + magnitude(missed[n + at])
-        for j in range(HISTORY - 2):
-            total += missed[j * n + at]
-            left = magnitude(missed[(j + 1) * n + at]) + magnitude(missed[(j + 2) * n + at])
-            guess, least = choose(less(left, least), total, guess), smaller(least, left)
-        w.k[at] = guess
+        total += missed[0 * n + at]
+        left = magnitude(missed[1 * n + at]) + magnitude(missed[2 * n + at])
+        guess, least = choose(less(left, least), total, guess), smaller(least, left)
+        total += missed[1 * n + at]
+        left = magnitude(missed[2 * n + at]) + magnitude(missed[3 * n + at])
+        guess, least = choose(less(left, least), total, guess), smaller(least, left)
+        total += missed[2 * n + at]
+        left = magnitude(missed[3 * n + at]) + magnitude(missed[4 * n + at])
+        guess, least = choose(less(left, least), total, guess), smaller(least, left)
+        total += missed[3 * n + at]
+        left = magnitude(missed[4 * n + at]) + magnitude(missed[5 * n + at])
+        guess, least = choose(less(left, least), total, guess), smaller(least, left)
+        k[at] = guess
 
 
 cdef inline void remember(Work* w) noexcept nogil:
     # Add what the guess missed in the step just solved to the table of backward differences.
     cdef Py_ssize_t at, j, n = BLOCKS * TANGENT
-    cdef real miss
-    cdef real* missed = w.last + n
+    cdef Input kept = w.kept
+    cdef Output miss = w.foreseen, missed = w.last + n
     for at in range(n):
-        miss = w.kept[at] - w.foreseen[at]
-        if MEMBERS > 1:
-            miss = choose(w.alive, miss, splat(0.0))
-        for j in range(HISTORY):
-            missed[j * n + at], miss = miss, miss - missed[j * n + at]
+        miss[at] = choose(w.alive, kept[at] - miss[at], splat(0.0)) if MEMBERS > 1 else kept[at] - miss[at]
+    for j in range(HISTORY):
+        for at in range(n):
+            missed[j * n + at], miss[at] = miss[at], miss[at] - missed[j * n + at]
 
 
 cdef bint side_step(Work* w, double h, double length) noexcept nogil:
@@ -1883,6 +1949,9 @@ cdef void exchange_stages(Work* w, real* values, double* numbers, int member, bi
     # The same for a vector at each stage. Spare lanes repeat the last stage.
     cdef Py_ssize_t j, d
     cdef double* number
+    if LANES == 1:
+        copy(values if inward else <real*>numbers, <real*>numbers if inward else values, STAGES * TANGENT)
+        return
     for j in range(BLOCKS * SPREAD if inward else STAGES):
         for d in range(TANGENT):
             number = numbers + min(j, STAGES - 1) * TANGENT + d
@@ -2002,6 +2071,8 @@ cdef double choose_step(Work* w, Plan* plan, double t) noexcept nogil:
             w.head[NEXT_STEP] = splat(h * fmin(factor, 1.0 if tries else 4.0))
             w.head[PROJECTED_STEPS] = smaller(w.head[PROJECTED_STEPS], splat(projected + 1))
             return h
+        if w.halt:
+            break
         w.head[REJECTED] += 1.0
         w.head[PROJECTED_STEPS] = splat(projected)
         again = again or error < 1e-3
@@ -2057,7 +2128,16 @@ cdef inline void count_step(Work* w, double t) noexcept nogil:
     w.head[ENERGY_ERROR] = larger(w.head[ENERGY_ERROR], magnitude(w.next[STATE] - w.head[FIRST_ENERGY]))
 
 
+cdef void take_back(Work* w) noexcept nogil:
+    # Forget the step under way, except for the rows that it has written.
+    w.resumable[ROWS] = w.head[ROWS]
+    copy(w.head, w.resumable, HEAD)
+
+
 cdef int fail(Work* w, int status) noexcept nogil:
+    if w.halt:
+        take_back(w)
+        return RUNNING
     w.head[RESIDUAL] = w.change
     return status
 
@@ -2075,8 +2155,7 @@ cdef int look_inside(Work* w, Plan* plan, double t, double h, double reach, bint
     kept = keep_times(w, plan, t, h, reach)
     if kept != FINISHED:
         # The next slice solves the same step again, and writes the remaining rows.
-        w.resumable[ROWS] = w.head[ROWS]
-        copy(w.head, w.resumable, HEAD)
+        take_back(w)
         return fail(w, kept)
     if status != HANDED_OVER:
         count_step(w, reach)
@@ -2511,6 +2590,10 @@ def _advance(work, settings, at, records, rows, events):
         take_up(w, &plan)
         k = advance(w, &plan)
         retire(w, &plan, w.alive, k)
+
+
+def _halt(work):
+    workspace(work).halt = True
 
 
 def _observe(work, records, rows):

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .kernel import Field, Floats, Plan, Status
+from .kernel import HEAD, Field, Floats, Plan, Status
 
 _COUNTS = {
     "steps": Field.STEPS,
@@ -21,7 +21,7 @@ _COUNTS = {
 def statistics(heads: Floats, distance: Any, seconds: Any) -> dict[str, Any]:
     """The statistics of one record as numbers, or of one record for each member as arrays."""
     one = heads.ndim == 1
-    fields: Any = heads.tolist() if one else heads.T
+    fields: Any = heads[:HEAD].tolist() if one else heads.T
     stats: dict[str, Any] = {
         name: int(fields[field]) if one else fields[field].astype(np.int64) for name, field in _COUNTS.items()
     }
