@@ -23,7 +23,7 @@ CASES = {
     "spin-memory": Case("spin_chain", "gonzalez", 0.1, 0.3),
     "lanes": Case("rigid_body", "gonzalez", 1 / 64, 200),
     "threads": Case("rigid_body", "gonzalez", 1 / 64, 500),
-    "batch": Case("rigid_body", "gonzalez16", 1 / 15, 1000, 1e-11),
+    "batch": Case("rigid_body", "gonzalez16", 2 / 29, 1000, 1e-11),
     "ensemble-memory": Case("rigid_body", "gonzalez", 1 / 64, 1),
     "step-memory": Case("rigid_body", "gonzalez", 1 / 64, 200_000),
     "rigid-build": Case("rigid_body", "gonzalez", 1 / 16, 50),

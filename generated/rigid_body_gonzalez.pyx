@@ -219,20 +219,33 @@ cdef extern from *:
     #endif
     }
 
-    /* A table with a row for each node, laid out in blocks. Spare lanes repeat the last row. */
+    INLINE double seconds_now(void) {
+        struct timespec now;
+        clock_gettime(CLOCK_MONOTONIC, &now);
+        return now.tv_sec + 1e-9 * now.tv_nsec;
+    }
+
+    /* Products of a method's tables with the vectors at its nodes. */
+
+    /* A table with a row for each node, laid out in blocks. Spare lanes repeat the last row. Where a block is one
+       node, the table stays plain numbers, which take less of the cache. */
     INLINE void spread(const double *table, int rows, int columns, real *out) {
         for (int b = 0; b < BLOCKS_OF(rows); b++)
             for (int j = 0; j < columns; j++)
-                EACH_LANE {
-                    int row = b * SPREAD + l % SPREAD;
-                    set_lane(&out[b * columns + j], l, table[(row < rows ? row : rows - 1) * columns + j]);
+                for (int l = 0; l < SPREAD; l++) {
+                    int row = b * SPREAD + l < rows ? b * SPREAD + l : rows - 1;
+                    ((double *)out)[(b * columns + j) * SPREAD + l] = table[row * columns + j];
                 }
     }
 
-    INLINE real row_times(const real *row, int nodes, const real *a, Py_ssize_t size, Py_ssize_t d) {
+    INLINE real coefficient(const real *table, int at) {
+        return SPREAD == 1 ? splat(((const double *)table)[at]) : table[at];
+    }
+
+    INLINE real row_times(const real *table, int b, int nodes, const real *a, Py_ssize_t size, Py_ssize_t d) {
         real sums[2];
         UNROLLED for (int j = 0; j < nodes; j++) {
-            real term = row[j] * of_node(a, j, size, d);
+            real term = coefficient(table, b * nodes + j) * of_node(a, j, size, d);
             sums[j % 2] = j < 2 ? term : sums[j % 2] + term;
         }
         return nodes > 1 ? sums[0] + sums[1] : sums[0];
@@ -240,24 +253,18 @@ cdef extern from *:
 
     /* `blocks` blocks of the product of a spread table with the vectors at `nodes` nodes. */
     INLINE void blend(Input table, int blocks, int nodes, Input a, Py_ssize_t size, Output out) {
-        for (int b = 0; b < blocks; b++)
-            for (Py_ssize_t d = 0; d < size; d++) out[b * size + d] = row_times(table + b * nodes, nodes, a, size, d);
+        for (Py_ssize_t d = 0; d < size; d++)
+            UNROLLED for (int b = 0; b < blocks; b++) out[b * size + d] = row_times(table, b, nodes, a, size, d);
     }
 
     /* A square table's blend and that of one more row, `weights`, in one pass over memory. */
     INLINE void blend_with_mean(Input table, Input weights, int nodes, Input a, Py_ssize_t size,
                                 Output out, Output mean) {
         for (Py_ssize_t d = 0; d < size; d++) {
-            mean[d] = row_times(weights, nodes, a, size, d);
-            for (int b = 0; b < BLOCKS_OF(nodes); b++)
-                out[b * size + d] = row_times(table + b * nodes, nodes, a, size, d);
+            mean[d] = row_times(weights, 0, nodes, a, size, d);
+            UNROLLED for (int b = 0; b < BLOCKS_OF(nodes); b++)
+                out[b * size + d] = row_times(table, b, nodes, a, size, d);
         }
-    }
-
-    INLINE double seconds_now(void) {
-        struct timespec now;
-        clock_gettime(CLOCK_MONOTONIC, &now);
-        return now.tv_sec + 1e-9 * now.tv_nsec;
     }
 
     /* Functions over lanes. No lane's result depends on its neighbours. */
@@ -426,6 +433,7 @@ cdef extern from * nogil:
     real of_node(const real*, Py_ssize_t, Py_ssize_t, Py_ssize_t)
     real of_partner(const real*, int, int, Py_ssize_t, Py_ssize_t)
     void spread(const double*, int, int, real*)
+    real coefficient(const real*, int)
     void blend(const real*, int, int, const real*, Py_ssize_t, real*)
     void blend_with_mean(const real*, const real*, int, const real*, Py_ssize_t, real*, real*)
     double seconds_now()
@@ -471,6 +479,7 @@ cdef struct Work:
     real band[INTEGRALS]
     real miss[INTEGRALS]
     real alpha[INTEGRALS]
+    real held_alpha[INTEGRALS]
     real noise[INTEGRALS]
     real eigenvalues[BLOCKS * 2]
     real axes[DIRECTIONS * TANGENT]
@@ -494,8 +503,7 @@ cdef struct Work:
     real c[STATE]  # the centre of the chart
     real end[STATE + 2 * INTEGRALS]
     real p[INTEGRALS * BLOCKS * TANGENT]  # the directions of the corrections
-    real extra[BLOCKS * TANGENT]  # the correction
-    real floor[BLOCKS * TANGENT]  # its noise, over eps
+    real held[INTEGRALS * BLOCKS * TANGENT]  # p of members whose correction is frozen
     real d_c[STATE]
     real d_end[STATE + 2 * INTEGRALS]
     real d_p[INTEGRALS * BLOCKS * TANGENT]
@@ -1402,8 +1410,8 @@ cdef inline real* increment(Work* w, real* k) noexcept nogil:
     return k
 
 
-cdef void corrected(Work* w, const real* x, const real* k, real* out) noexcept nogil:
-    # The right side over h at each stage, with the Gonzalez correction alpha of each integral.
+cdef void right_side(Work* w, const real* x, const real* k, real* out) noexcept nogil:
+    # The right side over h at each stage, less the Gonzalez corrections w.alpha times w.p, which it also finds.
     cdef Py_ssize_t b, at
     cdef real sums[2]
     cdef Py_ssize_t a
@@ -1422,6 +1430,13 @@ cdef void corrected(Work* w, const real* x, const real* k, real* out) noexcept n
         band = w.band[a]
         w.alpha[a] = choose(either(at_most(magnitude(miss), band), at_most(norm, splat(1e-290))),
                             splat(0.0), (miss - band * (band / miss)) * (splat(1.0) / norm))
+
+
+cdef void corrected(Work* w, const real* x, const real* k, real* out) noexcept nogil:
+    # The whole right side over h.
+    cdef Py_ssize_t a, b
+    right_side(w, x, k, out)
+    for a in range(INTEGRALS):
         for b in range(BLOCKS):
             add_multiple(out + b * TANGENT, w.alpha[a], w.p + (b * INTEGRALS + a) * TANGENT, TANGENT)
 
@@ -1465,7 +1480,7 @@ cdef void factorise(Work* w, double h) noexcept nogil:
         for i in range(TANGENT):
             for j in range(TANGENT):
                 x = -h * of_node(w.slope, j, TANGENT, i)
-                re[i * TANGENT + j] = x * w.eigenvalues[2 * b] + (1.0 if i == j else 0.0)
+                re[i * TANGENT + j] = x * coefficient(w.eigenvalues, 2 * b) + (1.0 if i == j else 0.0)
         for k in range(TANGENT):
             x = splat(1.0) / re[k * TANGENT + k]
             re[k * TANGENT + k] = splat(1.0)
@@ -1503,15 +1518,27 @@ cdef enum:
     BARE  # without it, to the end
 
 
-cdef inline real update(Work* w, double h, mask live, int phase) noexcept nogil:
-    # Move the unknowns toward h times the right side in w.f. Gives the change, relative to their scales.
+cdef inline real update(Work* w, double h, mask live, bint whole) noexcept nogil:
+    # Move the unknowns toward h times the right side in w.f, and its correction if `whole`.
+    # Gives the change, relative to their scales.
     cdef Py_ssize_t b, d, at, n = TANGENT
     cdef real delta, new, size
     cdef Peak change = no_peak(), motion = no_peak()
     cdef Output k = w.k, f = w.f
-    cdef Input scale = w.scale, floor = w.floor
-    for at in range(BLOCKS * n):
-        f[at] = h * f[at] - k[at]
+    cdef Input scale = w.scale
+    cdef Input p = w.p
+    cdef real noise[INTEGRALS]
+    cdef real alpha[INTEGRALS]
+    for d in range(INTEGRALS):
+        noise[d], alpha[d] = w.noise[d], w.held_alpha[d]
+    for b in range(BLOCKS):
+        for d in range(n):
+            at = b * n + d
+            delta = f[at]
+            if whole:
+                delta += alpha[0] * p[(b * INTEGRALS + 0) * n + d]
+            delta = h * delta - k[at]
+            f[at] = delta
     if first(w.head[MODE]) == DENSE:
         if w.stale:
             factorise(w, h)
@@ -1522,8 +1549,8 @@ cdef inline real update(Work* w, double h, mask live, int phase) noexcept nogil:
             delta = f[at]
             new = k[at] + delta
             size = scale[d] + magnitude(new)
-            if phase == FULL or phase == FROZEN:
-                size += floor[at]
+            if whole:
+                size += noise[0] * magnitude(p[(b * INTEGRALS + 0) * n + d])
             size = rough_inverse(size)
             change, motion = raised(change, delta * size), raised(motion, new * size)
             k[at] = choose(live, new, k[at]) if MEMBERS > 1 else new
@@ -1531,29 +1558,13 @@ cdef inline real update(Work* w, double h, mask live, int phase) noexcept nogil:
     return max_across(smaller(splat(INFINITY), height(change)))
 
 
-cdef inline real note_correction(Work* w, double h, mask live) noexcept nogil:
-    # Keep the noise that the correction brings. Gives its relative size.
-    cdef Py_ssize_t a, b, d, at, n = TANGENT
-    cdef real blur, shift
-    cdef real noise[INTEGRALS]
-    cdef real alpha[INTEGRALS]
-    cdef Peak size = no_peak()
-    cdef Input p = w.p, k = w.k, scale = w.scale
-    cdef Output floor = w.floor
+cdef inline void hold_correction(Work* w, double h, mask live) noexcept nogil:
+    # Keep the correction just found for the live members. Times |p|, w.noise is the noise it brings, over eps.
+    cdef Py_ssize_t a
     for a in range(INTEGRALS):
-        w.noise[a] = choose(equal(w.alpha[a], splat(0.0)), w.noise[a],
-                            (0.125 / EPS * fabs(h)) * w.band[a] * rough_inverse(w.totals[INTEGRALS]))
-        noise[a], alpha[a] = w.noise[a], w.alpha[a]
-    for b in range(BLOCKS):
-        for d in range(n):
-            at = b * n + d
-            blur = shift = splat(0.0)
-            for a in range(INTEGRALS):
-                blur += noise[a] * magnitude(p[(b * INTEGRALS + a) * n + d])
-                shift += alpha[a] * p[(b * INTEGRALS + a) * n + d]
-            floor[at] = choose(live, blur, floor[at]) if MEMBERS > 1 else blur
-            size = raised(size, shift * rough_inverse(scale[d] + magnitude(k[at])))
-    return fabs(h) * max_across(height(size))
+        w.held_alpha[a] = choose(live, w.alpha[a], w.held_alpha[a])
+        w.noise[a] = choose(without(live, equal(w.alpha[a], splat(0.0))),
+                            (0.125 / EPS * fabs(h)) * w.band[a] * rough_inverse(w.totals[INTEGRALS]), w.noise[a])
 
 
 cdef mask sweep(Work* w, const real* x, double h, mask live, int phase) noexcept nogil:
@@ -1567,9 +1578,9 @@ cdef mask sweep(Work* w, const real* x, double h, mask live, int phase) noexcept
     for n in range(400 if w.solver == FIXED_POINT else 60):
         if not any_member(live) or w.halt:
             break
-        corrected(w, x, w.k, w.f)
-        note_correction(w, h, live)
-        change = update(w, h, live, phase)
+        right_side(w, x, w.k, w.f)
+        hold_correction(w, h, live)
+        change = update(w, h, live, True)
         w.head[ITERATIONS] += choose(live, splat(1.0), splat(0.0))
 
         # What is left is about the change times the contraction. That often alternates, so take two.
@@ -1598,7 +1609,6 @@ cdef mask sweep(Work* w, const real* x, double h, mask live, int phase) noexcept
 cdef mask converge(Work* w, const real* x, double h, mask live) noexcept nogil:
     # Solve for w.k from the guess that it holds. Gives the members for which that failed.
     w.failed, w.stale = never(), True
-    clear(w.noise, INTEGRALS)
     sweep(w, x, h, live, FULL)
     return w.failed
 
@@ -1770,6 +1780,7 @@ cdef void begin_step(Work* w, const real* x) noexcept nogil:
     level(w, w.scale, w.unit)
     for d in range(TANGENT):
         w.scale[d] += 1.5e-8 * w.unit[d] + 1e-290
+    clear(w.noise, INTEGRALS)
     copy(w.band, x + STATE + INTEGRALS, INTEGRALS)
 
 
@@ -2026,14 +2037,18 @@ cdef void take_up(Work* w, Plan* plan) noexcept nogil:
 cdef double step_error(Work* w, double h, bint again, double* motion) noexcept nogil:
     # Take the step h to w.next, and compare it with two half steps. The error and the motion are the
     # largest over the tangent coordinates, each relative to its size when the step was first tried.
-    cdef Py_ssize_t at, d
+    cdef Py_ssize_t at, d, a
     cdef real size, error = splat(0.0), moved = splat(0.0)
     if any_member(take_step(w, w.here, h, w.next, False)):
         return INFINITY
     copy(w.kept, w.k, BLOCKS * TANGENT)
     for at in range(BLOCKS * TANGENT):
         d = at % TANGENT
-        size = max_across(magnitude(w.k[at]) + w.floor[at])
+        size = magnitude(w.k[at])
+        for a in range(INTEGRALS):
+            if first(w.noise[a]):
+                size += w.noise[a] * magnitude(w.p[(at - d) * INTEGRALS + a * TANGENT + d])
+        size = max_across(size)
         if not again:
             w.reference[d] = larger(w.scale[d] + size, w.reference[d] if at > d else splat(0.0))
         moved = larger(moved, magnitude(w.k[at]) / w.reference[d])
@@ -2534,8 +2549,7 @@ cdef Py_ssize_t lay_out(Work* w, real* memory) noexcept nogil:
 cdef void fill_tables(Work* w) noexcept nogil:
     cdef int j
     spread(EIGENVALUES, 1, 2, w.eigenvalues)
-    for j in range(STAGES):
-        w.mean[j] = splat(WEIGHTS[j])
+    spread(WEIGHTS, 1, STAGES, w.mean)
     for j in range(STAGES * MEMBERS):
         set_lane(w.weight + j // LANES, j % LANES, WEIGHTS[j // MEMBERS])
     for j in range(TANGENT * MEMBERS):

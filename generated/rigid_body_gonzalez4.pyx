@@ -225,20 +225,33 @@ cdef extern from *:
     #endif
     }
 
-    /* A table with a row for each node, laid out in blocks. Spare lanes repeat the last row. */
+    INLINE double seconds_now(void) {
+        struct timespec now;
+        clock_gettime(CLOCK_MONOTONIC, &now);
+        return now.tv_sec + 1e-9 * now.tv_nsec;
+    }
+
+    /* Products of a method's tables with the vectors at its nodes. */
+
+    /* A table with a row for each node, laid out in blocks. Spare lanes repeat the last row. Where a block is one
+       node, the table stays plain numbers, which take less of the cache. */
     INLINE void spread(const double *table, int rows, int columns, real *out) {
         for (int b = 0; b < BLOCKS_OF(rows); b++)
             for (int j = 0; j < columns; j++)
-                EACH_LANE {
-                    int row = b * SPREAD + l % SPREAD;
-                    set_lane(&out[b * columns + j], l, table[(row < rows ? row : rows - 1) * columns + j]);
+                for (int l = 0; l < SPREAD; l++) {
+                    int row = b * SPREAD + l < rows ? b * SPREAD + l : rows - 1;
+                    ((double *)out)[(b * columns + j) * SPREAD + l] = table[row * columns + j];
                 }
     }
 
-    INLINE real row_times(const real *row, int nodes, const real *a, Py_ssize_t size, Py_ssize_t d) {
+    INLINE real coefficient(const real *table, int at) {
+        return SPREAD == 1 ? splat(((const double *)table)[at]) : table[at];
+    }
+
+    INLINE real row_times(const real *table, int b, int nodes, const real *a, Py_ssize_t size, Py_ssize_t d) {
         real sums[2];
         UNROLLED for (int j = 0; j < nodes; j++) {
-            real term = row[j] * of_node(a, j, size, d);
+            real term = coefficient(table, b * nodes + j) * of_node(a, j, size, d);
             sums[j % 2] = j < 2 ? term : sums[j % 2] + term;
         }
         return nodes > 1 ? sums[0] + sums[1] : sums[0];
@@ -246,24 +259,18 @@ cdef extern from *:
 
     /* `blocks` blocks of the product of a spread table with the vectors at `nodes` nodes. */
     INLINE void blend(Input table, int blocks, int nodes, Input a, Py_ssize_t size, Output out) {
-        for (int b = 0; b < blocks; b++)
-            for (Py_ssize_t d = 0; d < size; d++) out[b * size + d] = row_times(table + b * nodes, nodes, a, size, d);
+        for (Py_ssize_t d = 0; d < size; d++)
+            UNROLLED for (int b = 0; b < blocks; b++) out[b * size + d] = row_times(table, b, nodes, a, size, d);
     }
 
     /* A square table's blend and that of one more row, `weights`, in one pass over memory. */
     INLINE void blend_with_mean(Input table, Input weights, int nodes, Input a, Py_ssize_t size,
                                 Output out, Output mean) {
         for (Py_ssize_t d = 0; d < size; d++) {
-            mean[d] = row_times(weights, nodes, a, size, d);
-            for (int b = 0; b < BLOCKS_OF(nodes); b++)
-                out[b * size + d] = row_times(table + b * nodes, nodes, a, size, d);
+            mean[d] = row_times(weights, 0, nodes, a, size, d);
+            UNROLLED for (int b = 0; b < BLOCKS_OF(nodes); b++)
+                out[b * size + d] = row_times(table, b, nodes, a, size, d);
         }
-    }
-
-    INLINE double seconds_now(void) {
-        struct timespec now;
-        clock_gettime(CLOCK_MONOTONIC, &now);
-        return now.tv_sec + 1e-9 * now.tv_nsec;
     }
 
     /* Functions over lanes. No lane's result depends on its neighbours. */
@@ -435,6 +442,7 @@ cdef extern from * nogil:
     real of_node(const real*, Py_ssize_t, Py_ssize_t, Py_ssize_t)
     real of_partner(const real*, int, int, Py_ssize_t, Py_ssize_t)
     void spread(const double*, int, int, real*)
+    real coefficient(const real*, int)
     void blend(const real*, int, int, const real*, Py_ssize_t, real*)
     void blend_with_mean(const real*, const real*, int, const real*, Py_ssize_t, real*, real*)
     double seconds_now()
@@ -480,6 +488,7 @@ cdef struct Work:
     real band[INTEGRALS]
     real miss[INTEGRALS]
     real alpha[INTEGRALS]
+    real held_alpha[INTEGRALS]
     real noise[INTEGRALS]
     real path[BLOCKS * 2]
     real eigenvalues[BLOCKS * 2]
@@ -508,8 +517,7 @@ cdef struct Work:
     real p[INTEGRALS * BLOCKS * TANGENT]  # the directions of the corrections
     real eta[TANGENT]
     real y[BLOCKS * TANGENT]  # the stages in the chart
-    real extra[BLOCKS * TANGENT]  # the correction
-    real floor[BLOCKS * TANGENT]  # its noise, over eps
+    real held[INTEGRALS * BLOCKS * TANGENT]  # p of members whose correction is frozen
     real d_c[STATE]
     real d_end[STATE + 2 * INTEGRALS]
     real d_p[INTEGRALS * BLOCKS * TANGENT]
@@ -1643,8 +1651,8 @@ cdef inline void uncorrected(Work* w, const real* x, real* k, real* out) noexcep
         field(w, w.c, w.y + b * TANGENT, out + b * TANGENT)
 
 
-cdef void corrected(Work* w, const real* x, const real* k, real* out) noexcept nogil:
-    # The right side over h at each stage, with the Gonzalez correction alpha of each integral.
+cdef void right_side(Work* w, const real* x, const real* k, real* out) noexcept nogil:
+    # The right side over h at each stage, less the Gonzalez corrections w.alpha times w.p, which it also finds.
     cdef Py_ssize_t b, at
     cdef real sums[2]
     cdef Py_ssize_t a
@@ -1665,6 +1673,13 @@ cdef void corrected(Work* w, const real* x, const real* k, real* out) noexcept n
         band = w.band[a]
         w.alpha[a] = choose(either(at_most(magnitude(miss), band), at_most(norm, splat(1e-290))),
                             splat(0.0), (miss - band * (band / miss)) * (splat(1.0) / norm))
+
+
+cdef void corrected(Work* w, const real* x, const real* k, real* out) noexcept nogil:
+    # The whole right side over h.
+    cdef Py_ssize_t a, b
+    right_side(w, x, k, out)
+    for a in range(INTEGRALS):
         for b in range(BLOCKS):
             add_multiple(out + b * TANGENT, w.alpha[a], w.p + (b * INTEGRALS + a) * TANGENT, TANGENT)
 
@@ -1711,14 +1726,12 @@ cdef void factorise(Work* w, double h) noexcept nogil:
         re = w.inverse + 2 * b * TANGENT * TANGENT
         im = re + TANGENT * TANGENT
         if SPREAD == 1 and b % 2:
-            for i in range(TANGENT * TANGENT):
-                re[i], im[i] = re[i - 2 * TANGENT * TANGENT], -im[i - 2 * TANGENT * TANGENT]
-            continue
+            continue  # the conjugate of the one before
         for i in range(TANGENT):
             for j in range(TANGENT):
                 x = -h * of_node(w.slope, j, TANGENT, i)
-                re[i * TANGENT + j] = x * w.eigenvalues[2 * b] + (1.0 if i == j else 0.0)
-                im[i * TANGENT + j] = x * w.eigenvalues[2 * b + 1]
+                re[i * TANGENT + j] = x * coefficient(w.eigenvalues, 2 * b) + (1.0 if i == j else 0.0)
+                im[i * TANGENT + j] = x * coefficient(w.eigenvalues, 2 * b + 1)
         for k in range(TANGENT):
             x, y = re[k * TANGENT + k], im[k * TANGENT + k]
             size = splat(1.0) / (x * x + y * y)
@@ -1749,13 +1762,13 @@ cdef inline void precondition(Work* w, real* r) noexcept nogil:
     blend(w.to_modes, BLOCKS, STAGES, r, TANGENT, modes)
     for b in range(BLOCKS):
         for i in range(TANGENT):
-            re = w.inverse + (2 * b * TANGENT + i) * TANGENT
+            re = w.inverse + (2 * (b - b % 2 if SPREAD == 1 else b) * TANGENT + i) * TANGENT
             total = re[0] * modes[b * TANGENT]
             other = re[TANGENT * TANGENT] * of_partner(modes, b, BLOCKS, TANGENT, 0)
             for j in range(1, TANGENT):
                 total += re[j] * modes[b * TANGENT + j]
                 other += re[TANGENT * TANGENT + j] * of_partner(modes, b, BLOCKS, TANGENT, j)
-            solved[b * TANGENT + i] = total - other
+            solved[b * TANGENT + i] = total + other if SPREAD == 1 and b % 2 else total - other
     blend(w.from_modes, BLOCKS, STAGES, solved, TANGENT, r)
 
 
@@ -1768,15 +1781,27 @@ cdef enum:
     BARE  # without it, to the end
 
 
-cdef inline real update(Work* w, double h, mask live, int phase) noexcept nogil:
-    # Move the unknowns toward h times the right side in w.f. Gives the change, relative to their scales.
+cdef inline real update(Work* w, double h, mask live, bint whole) noexcept nogil:
+    # Move the unknowns toward h times the right side in w.f, and its correction if `whole`.
+    # Gives the change, relative to their scales.
     cdef Py_ssize_t b, d, at, n = TANGENT
     cdef real delta, new, size
     cdef Peak change = no_peak(), motion = no_peak()
     cdef Output k = w.k, f = w.f
-    cdef Input scale = w.scale, floor = w.floor, extra = w.extra
-    for at in range(BLOCKS * n):
-        f[at] = h * (f[at] + extra[at] if phase == FROZEN else f[at]) - k[at]
+    cdef Input scale = w.scale
+    cdef Input p = &w.held[0] if MEMBERS > 1 else &w.p[0]
+    cdef real noise[INTEGRALS]
+    cdef real alpha[INTEGRALS]
+    for d in range(INTEGRALS):
+        noise[d], alpha[d] = w.noise[d], w.held_alpha[d]
+    for b in range(BLOCKS):
+        for d in range(n):
+            at = b * n + d
+            delta = f[at]
+            if whole:
+                delta += alpha[0] * p[(b * INTEGRALS + 0) * n + d]
+            delta = h * delta - k[at]
+            f[at] = delta
     if first(w.head[MODE]) == DENSE:
         if w.stale:
             factorise(w, h)
@@ -1787,8 +1812,8 @@ cdef inline real update(Work* w, double h, mask live, int phase) noexcept nogil:
             delta = f[at]
             new = k[at] + delta
             size = scale[d] + magnitude(new)
-            if phase == FULL or phase == FROZEN:
-                size += floor[at]
+            if whole:
+                size += noise[0] * magnitude(p[(b * INTEGRALS + 0) * n + d])
             size = rough_inverse(size)
             change, motion = raised(change, delta * size), raised(motion, new * size)
             k[at] = choose(live, new, k[at]) if MEMBERS > 1 else new
@@ -1796,29 +1821,27 @@ cdef inline real update(Work* w, double h, mask live, int phase) noexcept nogil:
     return max_across(smaller(splat(INFINITY), height(change)))
 
 
-cdef inline real note_correction(Work* w, double h, mask live) noexcept nogil:
-    # Keep the noise that the correction brings, and the correction itself. Gives its relative size.
-    cdef Py_ssize_t a, b, d, at, n = TANGENT
-    cdef real blur, shift
-    cdef real noise[INTEGRALS]
-    cdef real alpha[INTEGRALS]
-    cdef Peak size = no_peak()
-    cdef Input p = w.p, k = w.k, scale = w.scale
-    cdef Output floor = w.floor, extra = w.extra
+cdef inline void hold_correction(Work* w, double h, mask live) noexcept nogil:
+    # Keep the correction just found for the live members. Times |p|, w.noise is the noise it brings, over eps.
+    cdef Py_ssize_t a
     for a in range(INTEGRALS):
-        w.noise[a] = choose(equal(w.alpha[a], splat(0.0)), w.noise[a],
-                            (0.125 / EPS * fabs(h)) * w.band[a] * rough_inverse(w.totals[INTEGRALS]))
-        noise[a], alpha[a] = w.noise[a], w.alpha[a]
+        w.held_alpha[a] = choose(live, w.alpha[a], w.held_alpha[a])
+        w.noise[a] = choose(without(live, equal(w.alpha[a], splat(0.0))),
+                            (0.125 / EPS * fabs(h)) * w.band[a] * rough_inverse(w.totals[INTEGRALS]), w.noise[a])
+    if MEMBERS > 1:
+        for a in range(INTEGRALS * BLOCKS * TANGENT):
+            w.held[a] = choose(live, w.p[a], w.held[a])
+
+
+cdef inline real correction_size(Work* w, double h) noexcept nogil:
+    cdef Py_ssize_t b, d, n = TANGENT
+    cdef real shift
+    cdef Peak size = no_peak()
+    cdef Input p = w.p, k = w.k, scale = w.scale, alpha = w.alpha
     for b in range(BLOCKS):
         for d in range(n):
-            at = b * n + d
-            blur = shift = splat(0.0)
-            for a in range(INTEGRALS):
-                blur += noise[a] * magnitude(p[(b * INTEGRALS + a) * n + d])
-                shift += alpha[a] * p[(b * INTEGRALS + a) * n + d]
-            floor[at] = choose(live, blur, floor[at]) if MEMBERS > 1 else blur
-            extra[at] = choose(live, shift, extra[at]) if MEMBERS > 1 else shift
-            size = raised(size, shift * rough_inverse(scale[d] + magnitude(k[at])))
+            shift = alpha[0] * p[(b * INTEGRALS + 0) * n + d]
+            size = raised(size, shift * rough_inverse(scale[d] + magnitude(k[b * n + d])))
     return fabs(h) * max_across(height(size))
 
 
@@ -1837,10 +1860,11 @@ cdef mask sweep(Work* w, const real* x, double h, mask live, int phase) noexcept
         if phase != FULL:
             uncorrected(w, x, w.k, w.f)
         else:
-            corrected(w, x, w.k, w.f)
-            size = note_correction(w, h, live)
+            right_side(w, x, w.k, w.f)
+            hold_correction(w, h, live)
+            size = correction_size(w, h)
             w.head[CORRECTION] = choose(live, size, w.head[CORRECTION])
-        change = update(w, h, live, phase)
+        change = update(w, h, live, phase == FULL or phase == FROZEN)
         w.head[ITERATIONS] += choose(live, splat(1.0), splat(0.0))
 
         # What is left is about the change times the contraction. That often alternates, so take two.
@@ -1876,7 +1900,6 @@ cdef mask sweep(Work* w, const real* x, double h, mask live, int phase) noexcept
 cdef mask converge(Work* w, const real* x, double h, mask live) noexcept nogil:
     # Solve for w.k from the guess that it holds. Gives the members for which that failed.
     w.failed, w.stale = never(), True
-    clear(w.noise, INTEGRALS)
     live = sweep(w, x, h, live, ROUGH)
     live = sweep(w, x, h, live, FULL)
     sweep(w, x, h, live, FROZEN)
@@ -2050,6 +2073,7 @@ cdef void begin_step(Work* w, const real* x) noexcept nogil:
     level(w, w.scale, w.unit)
     for d in range(TANGENT):
         w.scale[d] += 1.5e-8 * w.unit[d] + 1e-290
+    clear(w.noise, INTEGRALS)
     copy(w.band, x + STATE + INTEGRALS, INTEGRALS)
 
 
@@ -2306,14 +2330,18 @@ cdef void take_up(Work* w, Plan* plan) noexcept nogil:
 cdef double step_error(Work* w, double h, bint again, double* motion) noexcept nogil:
     # Take the step h to w.next, and compare it with two half steps. The error and the motion are the
     # largest over the tangent coordinates, each relative to its size when the step was first tried.
-    cdef Py_ssize_t at, d
+    cdef Py_ssize_t at, d, a
     cdef real size, error = splat(0.0), moved = splat(0.0)
     if any_member(take_step(w, w.here, h, w.next, False)):
         return INFINITY
     copy(w.kept, w.k, BLOCKS * TANGENT)
     for at in range(BLOCKS * TANGENT):
         d = at % TANGENT
-        size = max_across(magnitude(w.k[at]) + w.floor[at])
+        size = magnitude(w.k[at])
+        for a in range(INTEGRALS):
+            if first(w.noise[a]):
+                size += w.noise[a] * magnitude(w.p[(at - d) * INTEGRALS + a * TANGENT + d])
+        size = max_across(size)
         if not again:
             w.reference[d] = larger(w.scale[d] + size, w.reference[d] if at > d else splat(0.0))
         moved = larger(moved, magnitude(w.k[at]) / w.reference[d])
@@ -2817,8 +2845,7 @@ cdef void fill_tables(Work* w) noexcept nogil:
     spread(EIGENVALUES, 2, 2, w.eigenvalues)
     spread(TO_MODES, 2, 2, w.to_modes)
     spread(FROM_MODES, 2, 2, w.from_modes)
-    for j in range(STAGES):
-        w.mean[j] = splat(WEIGHTS[j])
+    spread(WEIGHTS, 1, STAGES, w.mean)
     for j in range(STAGES * MEMBERS):
         set_lane(w.weight + j // LANES, j % LANES, WEIGHTS[j // MEMBERS])
     for j in range(TANGENT * MEMBERS):

@@ -173,8 +173,10 @@ class Machine:
         row; the growth of `Field.ROWS` and `Field.EVENTS` tells how far.
         """
         at = np.empty(0) if plan.at is None else np.ascontiguousarray(plan.at, dtype=np.float64)
+        # A record is copied in and out for each slice, so those of a huge system are longer.
+        seconds = SLICE * min(4, 1 + self.state_size / 20_000)
         numbers = (plan.start, plan.until, plan.step, plan.steps, plan.remainder, plan.every, plan.tolerance)
-        settings = (plan.max_step, SOLVERS.index(plan.solver), plan.passed, SLICE)
+        settings = (plan.max_step, SOLVERS.index(plan.solver), plan.passed, seconds)
         sizes = (-1 if plan.at is None else len(at), rows.shape[1], rows.strides[0] // 8, len(events))
         arguments = self._work, np.array(numbers + settings + sizes), at, records, rows, events
         if self.state_size < _LARGE:

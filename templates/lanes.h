@@ -160,41 +160,6 @@ INLINE real of_partner(const real *a, int b, int blocks, Py_ssize_t size, Py_ssi
 #endif
 }
 
-/* A table with a row for each node, laid out in blocks. Spare lanes repeat the last row. */
-INLINE void spread(const double *table, int rows, int columns, real *out) {
-    for (int b = 0; b < BLOCKS_OF(rows); b++)
-        for (int j = 0; j < columns; j++)
-            EACH_LANE {
-                int row = b * SPREAD + l % SPREAD;
-                set_lane(&out[b * columns + j], l, table[(row < rows ? row : rows - 1) * columns + j]);
-            }
-}
-
-INLINE real row_times(const real *row, int nodes, const real *a, Py_ssize_t size, Py_ssize_t d) {
-    real sums[2];
-    UNROLLED for (int j = 0; j < nodes; j++) {
-        real term = row[j] * of_node(a, j, size, d);
-        sums[j % 2] = j < 2 ? term : sums[j % 2] + term;
-    }
-    return nodes > 1 ? sums[0] + sums[1] : sums[0];
-}
-
-/* `blocks` blocks of the product of a spread table with the vectors at `nodes` nodes. */
-INLINE void blend(Input table, int blocks, int nodes, Input a, Py_ssize_t size, Output out) {
-    for (int b = 0; b < blocks; b++)
-        for (Py_ssize_t d = 0; d < size; d++) out[b * size + d] = row_times(table + b * nodes, nodes, a, size, d);
-}
-
-/* A square table's blend and that of one more row, `weights`, in one pass over memory. */
-INLINE void blend_with_mean(Input table, Input weights, int nodes, Input a, Py_ssize_t size,
-                            Output out, Output mean) {
-    for (Py_ssize_t d = 0; d < size; d++) {
-        mean[d] = row_times(weights, nodes, a, size, d);
-        for (int b = 0; b < BLOCKS_OF(nodes); b++)
-            out[b * size + d] = row_times(table + b * nodes, nodes, a, size, d);
-    }
-}
-
 INLINE double seconds_now(void) {
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);

@@ -71,7 +71,7 @@ def fixed_arrays(derivation: Derivation, constants: int) -> list[tuple[str, str]
     """The arrays whose size never depends on a parameter."""
     result = [("constant", str(max(constants, 1))), ("mean", "STAGES"), ("weight", "BLOCKS")]
     result += [("guess", "BLOCKS * STAGES"), ("totals", "INTEGRALS + 2")]
-    result += [(name, "INTEGRALS") for name in ("target", "band", "miss", "alpha", "noise")]
+    result += [(name, "INTEGRALS") for name in ("target", "band", "miss", "alpha", "held_alpha", "noise")]
     blocks = {"quadrature_path": "POINT_BLOCKS", "sample_path": "SAMPLE_BLOCKS"}
     for name, rows in spread_tables(derivation).items():
         result.append((name, f"{blocks.get(name, 'BLOCKS')} * {len(rows[0])}"))
@@ -112,7 +112,7 @@ def workspace(derivation: Derivation, state: str, tangent: str, observed: str) -
         twinned += [("points", f"POINT_BLOCKS * {tangent}", ""), ("average", f"INTEGRALS * {stages}", "")]
         result.append(("pulled", f"POINT_BLOCKS * INTEGRALS * {tangent}", ""))
     if method.implicit:
-        result += [*twinned, ("extra", stages, "the correction"), ("floor", stages, "its noise, over eps")]
+        result += [*twinned, ("held", f"INTEGRALS * {stages}", "p of members whose correction is frozen")]
         result += [("d_" + name, size, "") for name, size, _ in [("c", state, ""), *twinned]]
         result += [(name, stages, "") for name in ("spare", "direction", "followed")]
     return result
