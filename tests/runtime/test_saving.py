@@ -32,11 +32,12 @@ def test_numpy_opens_the_file_without_pickle(body, tmp_path):
     assert np.array_equal(arrays["q"], run["q"]) and np.array_equal(arrays["t"], run.t)
 
 
-def test_a_file_of_format_version_1_opens():
+def test_a_file_of_format_version_1_opens_and_resumes(slope):
     run = Solution.load(Path(__file__).with_name("format_1.npz"))
     assert (run.problem, run.method, run.stats["steps"]) == ("slope", "gonzalez4", 10)
     assert run["t"] == pytest.approx(np.sin([0, 0.5, 1]), abs=1e-6)
     assert run.events["crossing"].t == pytest.approx([np.arcsin(0.25)], abs=1e-6)
+    assert slope.solve(resume=run, until=2)["t"][-1] == pytest.approx(np.sin(2), abs=1e-6)
 
 
 def test_csv_keeps_every_digit_and_every_name(slope, tmp_path):
