@@ -50,7 +50,8 @@ def test_rounding_of_the_energy_does_not_grow_with_the_size():
     assert abs(run.energy / (count * (0.75 + 0.25 * np.cos(6 * np.pi / count))) - 1).max() < 8 * EPS
 
 
-@pytest.mark.parametrize("method", ["gonzalez", pytest.param("collocation4", marks=slow)])
+@slow
+@pytest.mark.parametrize("method", ["gonzalez", "collocation4"])
 def test_a_family_steps_as_the_same_system_written_out(method):
     bonds, weights, names = [[0, 1], [2, 1], [2, 0]], [1.0, 2.0, 0.5], ["a", "b", "c"]
     starts, momenta = [unit(q) for q in np.random.default_rng(1).normal(size=(3, 4))], random_spins(3)
@@ -156,12 +157,14 @@ def test_energy_falls_by_exactly_what_a_step_dissipates(method):
     assert kernel.hamiltonian(end) - kernel.hamiltonian(start) == pytest.approx(-h * 0.1 * g @ g, abs=1e-15)
 
 
+@slow
 def test_magnet_relaxes():
     run = built("magnet_2d").solve()
     assert np.diff(run.energy).max() < 1e-15 * abs(run.energy).max() < run.energy[0] - run.energy[-1]
     assert run.stats["distance"] < 4 * EPS
 
 
+@slow
 def test_vortices_agree_with_scipy():
     strength = lie_dg.load("sphere_vortices")._setup.resolve().parameters["strength"]
     run = built("sphere_vortices").solve(step=0.01, until=2)

@@ -80,7 +80,8 @@ def test_nearly_circular_orbits_are_as_accurate_as_others(method, expected, e):
     assert projected == 64 or e >= 1e-4
 
 
-@pytest.mark.parametrize("method", ["gonzalez4", pytest.param("avf", marks=slow)])
+@slow
+@pytest.mark.parametrize("method", ["gonzalez4", "avf"])
 def test_repeated_integrals_with_a_vector_field_and_a_metric(method):
     problem = lie_dg.Problem(
         group={"m": "R(3)"},
@@ -134,6 +135,7 @@ def test_constraint_stays_at_rounding():
     assert run.stats["energy_error"] < 1e-14
 
 
+@slow
 @pytest.mark.filterwarnings("ignore::lie_dg.Notice")
 def test_satellite_in_si_units_gets_its_attitude_right():
     mu, mass, inertia = 3.986e14, 500.0, np.array([40.0, 60.0, 80.0])

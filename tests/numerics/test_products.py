@@ -84,13 +84,8 @@ def test_order_conservation_and_symmetry(mixture, method):
         np.testing.assert_allclose(flat(back, back.names), flat(coarse, back.names, 0), rtol=0, atol=1e-12)
 
 
-@pytest.mark.parametrize(
-    "names",
-    [
-        ("SO(3)", "SE(2)", "Affine", "Lorentz"),
-        pytest.param(("SE(3)", "SO(4)", "GL(2)"), marks=pytest.mark.slow),
-    ],
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("names", [("SO(3)", "SE(2)", "Affine", "Lorentz"), ("SE(3)", "SO(4)", "GL(2)")])
 def test_exp_and_dexp_are_accurate_for_any_increment(names):
     """With H = 0 and a field that is g times a fixed matrix, the residual shows only the chart."""
     random = np.random.default_rng(5)
