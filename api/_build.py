@@ -17,6 +17,7 @@ from .runtime.base.errors import ProblemError
 from .runtime.inputs.checks import Checks
 from .runtime.inputs.values import Setup
 from .runtime.integrator import Integrator
+from .runtime.kernel.plan import DEFAULT_METHOD
 from .runtime.toolchain import cache, loader
 from .runtime.toolchain.kernels import FromRecipe
 
@@ -28,10 +29,16 @@ _THROUGH_CYTHON = 4
 def build(problem: ProblemLike, method: str | None = None) -> Integrator:
     """The compiled integrator of a problem, a file or a shipped name, by default with its first method.
 
-    The build is cached. Other parameter values or another start never compile again.
+    Where no method is named at all, a run with neither a step nor a tolerance takes `ambient16`, which is
+    compiled then, and any other `gonzalez`. Builds are cached, and serve all parameter values and starts.
     """
-    problem, method = _choose(problem, method)
-    return Integrator(FromRecipe(Recipe(problem, method, module_name(problem, method))), problem._setup)
+    problem, chosen = _choose(problem, method)
+
+    def kernels(name: str) -> FromRecipe:
+        return FromRecipe(Recipe(problem, name, module_name(problem, name)))
+
+    is_named = method is not None or problem._names_methods
+    return Integrator(kernels(chosen), problem._setup, None if is_named else kernels(DEFAULT_METHOD))
 
 
 def source(problem: ProblemLike, method: str | None = None) -> str:
@@ -85,13 +92,13 @@ def _whole(problem: Problem, method: str) -> str:
     model, setup = buildable(problem, _THROUGH_CYTHON), problem._setup
     checks = checks_of(model)
     defaults = _defaults(setup, Checks(checks))
-    derivation = Derivation(model, methods.method(method))
+    shown, derivation = (Derivation(model, methods.method(method), holds) for holds in (False, True))
     attached = {"structure": problem._structure, "checks": checks, "setup": setup.to_json()}
     return module(
         derivation,
         attached,
         defaults,
-        summary(problem.name, problem.description, problem._document, derivation, defaults),
+        summary(problem.name, problem.description, problem._document, shown, defaults),
     )
 
 

@@ -7,8 +7,8 @@ import os
 from typing import Any
 
 from ._build import ProblemLike, _choose, build
-from .codegen.methods import DEFAULT
 from .codegen.problem import Problem, find, load
+from .runtime.kernel.plan import DEFAULT_METHOD
 from .runtime.results.solution import Solution
 
 #: The bytes from which a file is not remembered.
@@ -23,12 +23,11 @@ def solve(problem: ProblemLike, method: str | None = None, **options: Any) -> So
     if isinstance(problem, str | os.PathLike):
         problem = _read(problem)
     if method is None and (resume := options.get("resume")) is not None:
-        from .runtime.results import journal
+        from .runtime.driver.resume import method_of
 
-        saved = resume if isinstance(resume, Solution) else journal.load(resume, newest=True).layout
-        method = saved.method or None
+        method = method_of(resume)
     if method is None and isinstance(problem, Problem) and not problem._names_methods:
-        method = DEFAULT
+        method = DEFAULT_METHOD
     problem, method = _choose(problem, method)
     return _built(problem, method).solve(**options)
 

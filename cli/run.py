@@ -11,12 +11,11 @@ from typing import Any
 import click
 
 from .._build import build
-from ..codegen.methods import DEFAULT
 from ..codegen.problem import Problem, evaluate_text, load
 from ..runtime.base import files
 from ..runtime.base.arrays import Floats
 from ..runtime.base.errors import Error, ProblemError
-from ..runtime.kernel.plan import SOLVERS
+from ..runtime.kernel.plan import DEFAULT_METHOD, SOLVERS
 from ..runtime.results.solution import Ensemble, Solution, StepError
 from . import options, summary, values
 from .options import NUMBER
@@ -35,6 +34,12 @@ _PATIENCE = 10
 @click.option("--every", type=NUMBER, metavar="K", help="Keep the first state, each K-th and the last.")
 @click.option("--at", metavar="TIMES", help="Keep exactly these times: 0,1,2*pi or a file.")
 @click.option("--tolerance", type=NUMBER, metavar="E", help="Choose the steps to meet this error.")
+@click.option(
+    "--atol",
+    metavar="[NAME=]E",
+    multiple=True,
+    help="An error too small to matter, in all variables or in one. May be repeated.",
+)
 @click.option("--max-step", type=NUMBER, metavar="H", help="The longest step that --tolerance may choose.")
 @click.option("--solver", type=click.Choice(SOLVERS), help="How to solve each step. Default: auto.")
 @options.settings
@@ -61,6 +66,7 @@ def command(
     file: str,
     method: str | None,
     at: str | None,
+    atol: tuple[str, ...],
     settings: tuple[str, ...],
     output: str | None,
     plot: str | None,
@@ -94,11 +100,12 @@ def command(
         _check_picture(problem, plot, draw)
     arguments |= values.overrides(problem, settings, columns)
     arguments["at"] = None if at is None else _times(at)
+    arguments["atol"] = _atol(problem, atol)
     arguments["output"] = sys.stdout if output == "-" else None if output is None else files.run_path(output)
     arguments["resume"] = resume
     stepping = (key in problem._setup.run_keys or arguments[key] is not None for key in ("step", "tolerance"))
     if method is None and not problem._names_methods and not any(stepping):
-        method = DEFAULT
+        method = DEFAULT_METHOD
 
     with _cluster(scheduler) as client:
         integrator = build(problem, method)
@@ -141,6 +148,15 @@ def _attempt(solve: Callable[[], Solution], output: str | None) -> tuple[Solutio
         return part, KeyboardInterrupt(f"interrupted{advice}")
     reasons = summary.failures(run) if isinstance(run, Ensemble) else ""
     return run, Error(reasons) if reasons else None
+
+
+def _atol(problem: Problem, texts: tuple[str, ...]) -> Any:
+    """A value without a name serves each variable that has none of its own."""
+    parts = (text.rpartition("=") for text in texts)
+    found = {name.strip(): evaluate_text(value, f"--atol {name}".strip()) for name, _, value in parts}
+    if found.keys() <= {""}:
+        return found.get("")
+    return found if "" not in found else dict.fromkeys(problem._setup.variables, found.pop("")) | found
 
 
 def _times(text: str) -> Floats:

@@ -63,21 +63,29 @@ class AmbientDynamics(Dynamics):
             return self.tangent_part(g)
         return self._embed(self.charted.sharpen(self._pull(g)))
 
-    def flow(self, g: Tangent, bivector: Sequence[Block]) -> Tangent:
-        return mix([(1, self.apply(bivector, g)), (-1, self.apply(self.model.dissipation, g))])
+    def flow(self, g: Tangent, bivector: Sequence[Block], dissipates: bool = True) -> Tangent:
+        dissipation = self.model.dissipation if dissipates else ()
+        return mix([(1, self.apply(bivector, g)), (-1, self.apply(dissipation, g))])
 
     def with_rates(self, rates: Sequence[Array]) -> Tangent:
         return self.tangent_part(super().with_rates(rates))
 
     def _speed_of_flow(self, bivector: Sequence[Block]) -> Tangent:
+        pulled = self._pull(self.covector(self.model.hamiltonian))
+        return self._terms(
+            bivector, self.model.dissipation, self.differential(self.model.hamiltonian), pulled
+        )
+
+    def terms_of_skew(self, g: Tangent) -> Tangent:
+        return self._terms(self.model.bivector or (), (), g, self.spread(self._pull, g))
+
+    def _terms(
+        self, bivector: Sequence[Block], more: Sequence[Block], g: Tangent, pulled: Tangent
+    ) -> Tangent:
         # V M V^T is dense where its three factors are not.
-        g, charted = self.differential(self.model.hamiltonian), self.charted
+        charted = self.charted
         natural = [block for block in bivector if block.entries is None]
         written = [block for block in bivector if block.entries is not None]
-        pulled = self._pull(self.covector(self.model.hamiltonian))
-        inner = mix(
-            (1, charted.spread(partial(charted.apply, blocks), pulled))
-            for blocks in (written, self.model.dissipation)
-        )
+        inner = mix((1, charted.spread(partial(charted.apply, blocks), pulled)) for blocks in (written, more))
         outer = charted.spread(self._embed, [matrix.array(part) for part in inner])
         return mix([(1, self.spread(partial(self.apply, natural), g)), (1, outer)])

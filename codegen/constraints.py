@@ -93,6 +93,12 @@ class Bound:
     def _removing(self, excess: Array) -> Array:
         return self._offset(self._normals, matrix.product(self.gradients, self._normals), excess)
 
+    @property
+    def regularity(self) -> Node:
+        """The determinant of the Gram matrix of the positions' normals, which is zero at a singular position."""
+        first = slice(self._count)
+        return matrix.determinant(matrix.product(self.gradients[first], self._normals[:, first]))
+
     def along(self, v: Array) -> Array:
         """v without what would change the constraints."""
         return matrix.array(v - self._removing(matrix.product(self.gradients, v)))

@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property, partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .constraints import Bound
 from .graph import arrays, calculus, index, matrix, real
@@ -20,6 +21,7 @@ from .graph.node import Node
 from .graph.reverse import Gradient
 from .graph.time import TIME
 from .model import Block, Model
+from .spaces.flat import Flat
 
 Tangent = list[Array]
 
@@ -152,13 +154,41 @@ class Dynamics:
                 result[k] = result[k] - matrix.product(columns, weights)
         return result
 
-    def flow(self, g: Tangent, bivector: Sequence[Block]) -> Tangent:
+    def flow(self, g: Tangent, bivector: Sequence[Block], dissipates: bool = True) -> Tangent:
         """(S - D) g. Matrices that the user wrote act within the tangent spaces."""
         natural = [block for block in bivector if block.entries is None]
         written = [block for block in bivector if block.entries is not None]
-        inside = self.tangent_part(g)
-        rest = mix([(1, self.apply(written, inside)), (-1, self.apply(self.model.dissipation, inside))])
+        inside, dissipation = self.tangent_part(g), self.model.dissipation if dissipates else ()
+        rest = mix([(1, self.apply(written, inside)), (-1, self.apply(dissipation, inside))])
         return mix([(1, self.apply(natural, g)), (1, self.tangent_part(rest))])
+
+    def skew(self, g: Tangent) -> Tangent:
+        """S g."""
+        return self.flow(g, self.model.bivector or (), dissipates=False)
+
+    def terms_of_skew(self, g: Tangent) -> Tangent:
+        """The size of the terms of S g."""
+        return self.spread(partial(self.apply, self.model.bivector or ()), g)
+
+    @cached_property
+    def is_momentum(self) -> list[NDArray[np.bool_]]:
+        """For each coordinate, whether it is declared as a momentum or a velocity."""
+        return [
+            np.repeat(
+                [k == 1 or name in self.model.velocities for k, name in enumerate(factor.names)],
+                factor.space.dimensions,
+            )
+            for factor in self.factors
+        ]
+
+    @cached_property
+    def momentum_sizes(self) -> Tangent:
+        """Zero for the rest. Where no momentum is declared, any coordinate of a vector space may be one."""
+        result = []
+        for factor, x, mask in zip(self.factors, self.points, self.is_momentum, strict=True):
+            may_be = type(factor.space) is Flat and not self.model.velocities
+            result.append(np.where(mask | may_be, factor.space.scale(x), matrix.zeros()))
+        return result
 
     def with_rates(self, rates: Sequence[Array]) -> Tangent:
         """The vector that changes the stored numbers at these rates."""
@@ -184,7 +214,8 @@ class Dynamics:
 
     @cached_property
     def field(self) -> Tangent:
-        return self.forced(self.unforced)
+        total = self.model.total_field
+        return self.forced(self.unforced) if total is None else self.with_rates(total)
 
     @cached_property
     def drive(self) -> Node:

@@ -19,15 +19,19 @@ from .graph.hessian import direct, hessian, unstored
 from .graph.matrix import Array
 from .graph.node import Node, walk
 from .graph.reverse import Gradient
+from .graph.switches import may_jump
 from .graph.time import TIME, reads_time
-from .model import Constraints, Inertia, Mechanics, Model, Pair, Quantity
+from .model import Constraints, Factor, Impulses, Inertia, Mechanics, Model, Pair, Quantity
 
 
 def lowered(model: Model) -> Model:
     """The same system with its `mechanics` worked out."""
     if (given := model.mechanics) is None:
         return model
-    model = replace(model, mechanics=None, is_mechanical=True, automatic_metric=not model.metric)
+    stated = (*model.motion(), *filter(None, [given.lagrangian]), *given.constraints)
+    model = replace(
+        model, mechanics=None, is_mechanical=True, automatic_metric=not model.metric, stated=stated
+    )
     if given.lagrangian is not None:
         sizes = {pair.sources[0]: pair.space.base.size for pair in given.pairs if pair.count is None}
         (lagrangian,) = with_sine_tables(direct([given.lagrangian]), sizes)
@@ -114,6 +118,7 @@ class _Lagrange:
         self._moves = {pair: pair.space.rate(*pair.values()) for pair in self._pairs}
         self._along = self._seeds(0, self._moves)
         self._scaling = self._seeds(1, {pair: pair.values()[1] for pair in self._pairs})
+        self._systems: list[tuple[Sequence[Pair], Node]] = []
         self._constraint_rates = matrix.array(tangents(given.constraints, self._along))
 
     def _seeds(self, which: int, changes: dict[Pair, Array]) -> dict[Node, Node]:
@@ -155,7 +160,7 @@ class _Lagrange:
         ]
 
     def _block(self, pairs: Sequence[Pair], pushes: dict[str, Array]) -> tuple[Array, Inertia]:
-        """The accelerations and then the multipliers, in a column without the forces and one for them."""
+        """The accelerations and then the multipliers, in a column with the forces and one for them alone."""
         velocities = np.concatenate([pair.values()[1] for pair in pairs])
         rates = [
             *(self._constraint_rates if pairs[0].count is None else ()),
@@ -174,12 +179,14 @@ class _Lagrange:
             arrays.scatter(size * size, writes),
             np.concatenate([self._slope(p, 1) for p in pairs]),
         )
+        self._systems.append((pairs, system))
         # What the time does to the momenta changes the energy, and so is counted among the forces.
         push = np.concatenate([pushes[pair.velocity] for pair in pairs]) - matrix.array(
             tangents(momenta, {TIME: real.ONE})
         )
         free = [*np.concatenate([self._pull(pair) for pair in pairs]), *tangents(rates, self._along)]
-        sides = matrix.array([free, [*push, *[0] * len(rates)]]).T
+        alone = matrix.array([*push, *[0] * len(rates)])
+        sides = matrix.array([free + alone, alone]).T
         if all(value is real.ZERO for value in push):
             solved = np.column_stack([dense.solve_with(system, sides[:, :1]), sides[:, 1]])
         else:
@@ -197,16 +204,16 @@ class _Lagrange:
         pushes = _by_name(
             model, model.forces or [matrix.zeros(factor.space.size) for factor in model.factors]
         )
-        field = {pair.position: move for pair, move in self._moves.items()}
-        force = {name: matrix.zeros(len(move)) for name, move in field.items()}
+        total = {pair.position: move for pair, move in self._moves.items()}
+        force = {name: matrix.zeros(len(move)) for name, move in total.items()}
         for count in dict.fromkeys(pair.count for pair in self._pairs):
             pairs = [pair for pair in self._pairs if pair.count is count]
             solved, inertia = self._block(pairs, pushes)
             *parts, rest = np.split(solved, np.cumsum([len(pair.values()[1]) for pair in pairs]))
             for pair, part in zip(pairs, parts, strict=True):
-                field[pair.velocity], force[pair.velocity] = part.T
+                total[pair.velocity], force[pair.velocity] = part.T
             if count is None:
-                multipliers = (rest[:, 0] + rest[:, 1])[: len(self._given.constraints)]
+                multipliers = rest[: len(self._given.constraints), 0]
             inertias.append(inertia)
         is_forced = model.forces is not None or any(
             v is not real.ZERO for part in force.values() for v in part
@@ -215,11 +222,24 @@ class _Lagrange:
         return replace(
             model,
             hamiltonian=action - self._lagrangian,
-            vector_field=_by_factor(model, field),
-            forces=_by_factor(model, force) if is_forced else None,
+            vector_field=by_factor(model, {name: matrix.array(total[name] - force[name]) for name in total}),
+            total_field=by_factor(model, total) if is_forced else None,
+            forces=by_factor(model, force) if is_forced else None,
             constraints=_sets(model, self._pairs, self._given.constraints, self._constraint_rates),
             inertias=tuple(inertias),
+            impulses=self._impulses() if may_jump([self._lagrangian, action]) else None,
         ), multipliers
+
+    def _impulses(self) -> Impulses:
+        momenta = {pair.position: matrix.zeros(len(move)) for pair, move in self._moves.items()}
+        response = dict(momenta)
+        for pairs, system in self._systems:
+            pushes = [Factor(p.names, p.space, p.count).point("push")[p.space.base.size :] for p in pairs]
+            push, size = np.concatenate(pushes), math.isqrt(arrays.size_of(system).data)
+            solved = dense.solve_with(system, matrix.array([[*push, *[0] * (size - len(push))]]).T)[:, 0]
+            for pair, part in zip(pairs, np.split(solved, np.cumsum(list(map(len, pushes)))), strict=False):
+                momenta[pair.velocity], response[pair.velocity] = self._slope(pair, 1), part
+        return Impulses(self._pairs, by_factor(self._model, momenta), by_factor(self._model, response))
 
 
 def _by_name(model: Model, parts: Sequence[Array]) -> dict[str, Array]:
@@ -232,5 +252,5 @@ def _by_name(model: Model, parts: Sequence[Array]) -> dict[str, Array]:
     }
 
 
-def _by_factor(model: Model, pieces: dict[str, Array]) -> tuple[Array, ...]:
+def by_factor(model: Model, pieces: dict[str, Array]) -> tuple[Array, ...]:
     return tuple(np.concatenate([pieces[name] for name in factor.names]) for factor in model.factors)

@@ -36,8 +36,6 @@ class Method:
         return self.centred
 
 
-#: The method for those who choose neither a method nor a step.
-DEFAULT = "ambient16"
 _HIGHER = range(2, 9)
 METHODS = {
     entry.name: entry

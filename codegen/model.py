@@ -165,6 +165,17 @@ class Inertia:
 
 
 @dataclass(frozen=True)
+class Impulses:
+    """What carries a Lagrangian across a jump. Each has an entry for each of `Factor.point`."""
+
+    pairs: tuple[Pair, ...]
+    #: dL/dv in the places of the velocities.
+    momenta: tuple[Array, ...]
+    #: The change of the velocities under an impulse, which the sources of the role "push" hold.
+    response: tuple[Array, ...]
+
+
+@dataclass(frozen=True)
 class Model:
     """The structure of a problem, without the values of its parameters or its start."""
 
@@ -186,6 +197,8 @@ class Model:
     automatic_metric: bool = False
     #: For each factor, what is added to the rates of `Factor.point`.
     forces: tuple[Array, ...] | None = None
+    #: The vector field with the forces, where that is found at once. A load that they cancel then leaves nothing.
+    total_field: tuple[Array, ...] | None = None
     #: If not, there is a vector field, and `hamiltonian` is zero.
     has_energy: bool = True
     #: The variables that are velocities or momenta.
@@ -196,6 +209,10 @@ class Model:
     is_mechanical: bool = False
     constraints: tuple[Constraints, ...] = ()
     inertias: tuple[Inertia, ...] = ()
+    #: Only where the Lagrangian may jump.
+    impulses: Impulses | None = None
+    #: The formulas that the vector field was derived from, if it was.
+    stated: tuple[Node, ...] = ()
     #: The imaginary parts of what must be real, each after its key.
     imaginary: tuple[tuple[str, Node], ...] = ()
 
@@ -218,6 +235,7 @@ class Model:
             *(block.entries for block in blocks if block.entries is not None),
             *(self.vector_field or ()),
             *(self.forces or ()),
+            *(self.total_field or ()),
         ]
         return [self.hamiltonian, *(node for value in values for node in value.flat)]
 
@@ -235,12 +253,20 @@ class Model:
         if (given := self.mechanics) is not None:
             lagrangian = given.lagrangian and rewrite([given.lagrangian])[0]
             given = replace(given, lagrangian=lagrangian, constraints=each(given.constraints))
+        if (impulses := self.impulses) is not None:
+            momenta, response = (tuple(map(each, one)) for one in (impulses.momenta, impulses.response))
+            impulses = replace(impulses, momenta=momenta, response=response)
         return replace(
             self,
             mechanics=given,
+            impulses=impulses,
+            constraints=tuple(
+                replace(one, positions=each(one.positions), rates=each(one.rates)) for one in self.constraints
+            ),
             hamiltonian=rewrite([self.hamiltonian])[0],
             bivector=self.bivector and blocks(self.bivector),
             vector_field=self.vector_field and tuple(map(each, self.vector_field)),
+            total_field=self.total_field and tuple(map(each, self.total_field)),
             forces=self.forces and tuple(map(each, self.forces)),
             discrete_bivector=self.discrete_bivector and blocks(self.discrete_bivector),
             dissipation=blocks(self.dissipation),

@@ -6,6 +6,7 @@ import dataclasses
 import math
 import warnings
 from collections.abc import Mapping
+from functools import cached_property
 from types import ModuleType
 from typing import TYPE_CHECKING, Any, TextIO
 
@@ -22,7 +23,9 @@ from .driver.solve import solve
 from .inputs.checks import Checks, MassNotice
 from .inputs.sampling import ROUNDING
 from .inputs.values import Setup, Start
-from .kernel.plan import HIGH_ORDER, USUAL_TOLERANCE, plan_of, settle
+from .kernel import atol as absolute
+from .kernel.contract import INTERFACE
+from .kernel.plan import DEFAULT_METHOD, HIGH_ORDER, USUAL_TOLERANCE, plan_of, settle
 from .results.contents import Origin
 from .results.solution import Ensemble, Solution
 from .toolchain.kernels import Kernels, from_module
@@ -54,7 +57,11 @@ class Integrator:
     It holds no state of a run, so it may be pickled, and used from several threads at once.
     """
 
-    def __init__(self, kernel: ModuleType | Kernels, setup: Setup | None = None) -> None:
+    def __init__(
+        self, kernel: ModuleType | Kernels, setup: Setup | None = None, _default: Kernels | None = None
+    ) -> None:
+        # Where nobody named a method, `_default` is the one for a run with neither a step nor a tolerance.
+        self._default_kernels = _default
         self._kernels = kernel if isinstance(kernel, Kernels) else from_module(kernel)
         self._description = self._kernels.single.description
         attached = self._description["attached"]
@@ -82,7 +89,23 @@ class Integrator:
         return f"<Integrator of {self.problem} by {self.method} (order {method['order']}): {state}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Integrator, (self._kernels, self._setup)
+        return Integrator, (self._kernels, self._setup, self._default_kernels)
+
+    @cached_property
+    def _default(self) -> Integrator:
+        assert self._default_kernels is not None
+        return Integrator(self._default_kernels, self._setup)
+
+    def _for_run(self, given: Mapping[str, Any], resume: Any) -> Integrator:
+        """The integrator with the method that this run takes."""
+        if self._default_kernels is None:
+            return self
+        if resume is not None:
+            from .driver.resume import method_of
+
+            return self._default if method_of(resume) == DEFAULT_METHOD else self
+        stepping = (given[key] is not None or key in self._setup.run_keys for key in ("step", "tolerance"))
+        return self if any(stepping) else self._default
 
     def solve(
         self,
@@ -94,6 +117,7 @@ class Integrator:
         every: int | None = None,
         at: ArrayLike | None = None,
         tolerance: float | None = None,
+        atol: float | Values | None = None,
         max_step: float | None = None,
         solver: str | None = None,
         parameters: Values | None = None,
@@ -110,6 +134,8 @@ class Integrator:
             at: Keep exactly these times instead.
             tolerance: Choose the steps to meet it, none longer than `max_step`. From order 8 up it is 1e-12
                 where there is no step.
+            atol: An error too small to matter: one number, or by variable. 0 asks for relative accuracy in
+                every entry. The default comes from the motion.
             solver: "auto" (the default), "newton" or "fixed_point".
             parameters: Values that replace the problem's, by name; `initial` does the same for the start.
             progress: Whether to show a bar, or a function of the fraction done. By default long runs in a
@@ -121,9 +147,10 @@ class Integrator:
             StepError: A step failed. Its `solution` is the run so far, as is that of a KeyboardInterrupt.
         """
         given = dict(step=step, until=until, steps=steps, start=start, every=every, at=at)
-        given |= dict(tolerance=tolerance, max_step=max_step, solver=solver)
-        request, _ = self._request(given, parameters, initial, progress, output, resume, many=False)
-        return solve(self._machines, request)
+        given |= dict(tolerance=tolerance, atol=atol, max_step=max_step, solver=solver)
+        chosen = self._for_run(given, resume)
+        request, _ = chosen._request(given, parameters, initial, progress, output, resume, many=False)
+        return solve(chosen._machines, request)
 
     def solve_many(
         self,
@@ -135,6 +162,7 @@ class Integrator:
         every: int | None = None,
         at: ArrayLike | None = None,
         tolerance: float | None = None,
+        atol: float | Values | None = None,
         max_step: float | None = None,
         solver: str | None = None,
         parameters: Values | None = None,
@@ -156,10 +184,11 @@ class Integrator:
         from .driver import ensemble
 
         given = dict(step=step, until=until, steps=steps, start=start, every=every, at=at)
-        given |= dict(tolerance=tolerance, max_step=max_step, solver=solver)
-        request, admitted = self._request(given, parameters, initial, progress, output, resume, many=True)
+        given |= dict(tolerance=tolerance, atol=atol, max_step=max_step, solver=solver)
+        chosen = self._for_run(given, resume)
+        request, admitted = chosen._request(given, parameters, initial, progress, output, resume, many=True)
         varying = frozenset(admitted.start.varying)
-        return ensemble.solve(self._kernels, request, varying, admitted.refusals, threads, executor)
+        return ensemble.solve(chosen._kernels, request, varying, admitted.refusals, threads, executor)
 
     def _request(
         self,
@@ -188,16 +217,30 @@ class Integrator:
             admitted = self._usual = self._admit({}, {}, many, span)
         settled = self._settled(given, admitted.defaults, saved)
         plan, start = plan_of(settled), admitted.start
+        if "atol" in settled:
+            plan.atol = self._atol(settled["atol"], start)
         origin = Origin(structure, settled, start.parameters, start.initial, (*parameters, *initial))
         if saved is not None:
             saved.check(origin, plan)
             origin = saved.continued(origin)
             plan = dataclasses.replace(plan, passed=origin.passed)
-        euclidean = self._description["method"]["keeps_energy"] and not plan.chosen
+        euclidean = self._description["method"]["keeps_energy"] and not plan.adaptive
         for notice in admitted.notices:
             if euclidean or not isinstance(notice, MassNotice):
                 warnings.warn(str(notice), Notice, stacklevel=3)
-        return Request(self.problem, origin, plan, admitted.states, progress, output, saved), admitted
+        is_named = self._default_kernels is None
+        return Request(
+            self.problem, origin, plan, admitted.states, progress, output, saved, is_named
+        ), admitted
+
+    def _atol(self, given: float | Mapping[str, Any], start: Start) -> Floats:
+        if self._description["interface"] < INTERFACE:
+            raise ProblemError("atol: this module was written by a lie-dg that had none; generate it again")
+        variables = {
+            name: (value.shape[name in start.varying :], value.dtype.kind == "c")
+            for name, value in start.initial.items()
+        }
+        return absolute.by_entry(given, variables)
 
     def _settled(
         self, given: Mapping[str, Any], defaults: Mapping[str, Any], saved: Saved | None

@@ -64,6 +64,7 @@ def describe(
             "events": [{"name": e.name, "direction": e.direction, "stop": e.stop} for e in model.events],
             "dissipative": bool(model.dissipation),
             "balance": "driven" if derivation.timed or model.forces else "dissipative" * derivation.accounts,
+            "splits": derivation.splits,
             "indices": storage.places(),
             "defaults": {
                 name: as_pairs(np.asarray(value)).tolist() for name, value in (defaults or {}).items()

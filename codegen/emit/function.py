@@ -124,7 +124,7 @@ class _Writer:
             return Text(self.call("check", "w", args[0].code, args[1].code, place))
         if node.op == "function":
             self.storage.functions[node.data] = len(args)
-        self.storage.has_special |= node.op in FAMILIES
+        self.storage.has_special |= node.op in (*FAMILIES, "scaled_bessel_i")
         return expression.render(node, args, self.dialect)
 
     def array(self, node: Node) -> str:
@@ -135,6 +135,9 @@ class _Writer:
             return str(node.data[0])
         if node.op == "constants":
             self.line(f"{(name := self.variable('a', 'Input'))} = {self.w}constant + {node.data}")
+            return name
+        if node.op == "sides":
+            self.line(f"{(name := self.variable('a', 'Table'))} = {self.w}switches.held")
             return name
         if node.op == "pack":
             return self.filled(node.args) if node in self.read else ""

@@ -83,10 +83,10 @@ def _functions(derivation: Derivation, storage: Storage, whole: bool) -> list[Fu
     layout, charted = derivation.layout, Layout(derivation.dynamics.charted.model)
     sizes = [layout.state_size, layout.tangent_size, charted.tangent_size, derivation.recorded_starts()[-1]]
     scratch = real.largest(map(index.to_real, storage.scratch))
-    counts = [storage.table_room, *_counts(derivation)]
-    doc = (
-        "The sizes of a state, a stage, a differential, the outputs, the scratch memory, tables and columns."
-    )
+    holding, watching = derivation.holding, derivation.watching
+    switches = [holding.middle, holding.places.end, watching.of_time.places.end, watching.of_state.places.end]
+    counts = [storage.table_room, *switches, *_counts(derivation)]
+    doc = "The sizes of a state, a stage, a differential, outputs, scratch memory, tables, switches and columns."
     setting("extents", doc, [*map(index.to_real, sizes), scratch, *map(index.to_real, counts)])
     every = real.total(arrays.sum_over(check.free, index.to_real(check)) for check in storage.checks)
     setting("check_indices", "Computes every index that must lie in a range.", [every], checking=True)
@@ -117,7 +117,7 @@ def _constants(derivation: Derivation, storage: Storage, whole: bool) -> dict[st
         "DRIVEN": derivation.driven,
         "ACCOUNTS": derivation.accounts,
         "SIGNALS": len(derivation.at_stages["signals"].writes) if derivation.timed else 0,
-        "BREAKS": bool(derivation.clock.breaks),
+        "BREAKS": bool(derivation.holding.of_time),
         "JUMPS": bool(derivation.clock.jumps),
         "TABLES": bool(storage.tables),
         "MAY_WEIGH": derivation.may_weigh,
@@ -128,7 +128,17 @@ def _constants(derivation: Derivation, storage: Storage, whole: bool) -> dict[st
         "PROJECTS": derivation.projects,
         "CASIMIRS": method.ambient and derivation.may_have_casimirs(),
         "MODAL": method.stages >= MODAL_STAGES,
-        "SWITCHES": bool(derivation.gauges.switches),
+        "SWITCHES": bool(derivation.holding.of_state),
+        "ENERGY_MAY_JUMP": derivation.energy_may_jump,
+        "IMPULSES": model.impulses is not None,
+        "SPLITS": derivation.splits,
+        "FEATURES": bool(derivation.features),
+        "EVENT_FEATURES": bool(derivation.event_features),
+        "MAY_DECAY": derivation.may_decay,
+        "CONSTRAINED": bool(model.constraints),
+        "SINGULAR": derivation.may_be_singular,
+        "LINEAR": all(space.is_linear for space in derivation.spaces),
+        "KICKS": derivation.adaptive.has_kick,
         "CHEAP_FIELD": derivation.cheap_field,
         "FREEZES": derivation.freezes,
         "TURNS": halves is not None,

@@ -122,11 +122,18 @@ def sin(z: Node) -> Node:
     return mul(sinh(mul(z, of(0, 1))), of(0, -1))
 
 
-def power(base: Node, exponent: Node) -> Node:
-    """Whole and half powers are products. The rest take the principal logarithm, and are 0 at 0."""
+def power(base: Node, exponent: Node, smooth: bool = False) -> Node:
+    """Whole and half powers are products. The rest take the principal logarithm, and are 0 at 0.
+
+    If `smooth`, one whose exponent is 0, 1 or 2 at run time has its true value and derivatives there too.
+    """
     n = exponent.data if exponent.op == "number" else None
     if n is None or not abs(n) <= 64 or 2 * n % 1:
-        return select(real.equal(absolute(base), 0), of(0, 0), exp(mul(exponent, log(base))))
+        at_zero, (whole, imaginary) = of(0, 0), parts(exponent)
+        for k in range(3 * smooth):
+            is_k = real.both(real.equal(whole, k), real.equal(imaginary, 0))
+            at_zero = select(is_k, power(base, real.number(k)), at_zero)
+        return select(real.equal(absolute(base), 0), at_zero, exp(mul(exponent, log(base))))
     if n % 1:
         return power(sqrt(base), real.number(2 * n))
     if n < 0:

@@ -36,7 +36,7 @@ class Node:
         self.free: frozenset[Node] = free.difference(closed_by(op, args)) if op in STRUCTURE else free
         if op in ("index", "carry"):
             self.free |= {self}
-        if op in ("placeholder", "carry") or (op == "source" and data[0] != "parameter"):
+        if op in ("placeholder", "carry", "sides") or (op == "source" and data[0] != "parameter"):
             self.varies = True
 
     def __repr__(self) -> str:

@@ -7,13 +7,13 @@ zero for arguments of usual size, so nothing changes there. It has no derivative
 from __future__ import annotations
 
 from . import real
-from .node import Node, walk
+from .node import Node, make, walk
 from .real import ZERO
 from .rewrite import rebuild
 
 #: The largest argument that a mantissa has. Small powers of its exponential stay in the range of doubles.
 _REACH = 50.0
-_GROWING = ("exp", "expm1", "cosh", "sinh")
+_GROWING = ("exp", "expm1", "cosh", "sinh", "bessel_i")
 #: Each operation that passes a shift on, with the power that it takes of its argument.
 _POWERS = {"scale": 1.0, "abs": 1.0, "reciprocal": -1.0, "sqrt": 0.5, "norm": 0.5, "rsqrt": -0.5}
 _PASSING = ("add", "sub", "mul", *_POWERS)
@@ -53,6 +53,8 @@ def _split(node: Node, args: list[tuple[Node, Node]], growing: bool) -> tuple[No
         u = _joined(*args[0])
         size = real.absolute(u) if name != "expm1" else u
         beyond = real.frozen(real.larger(0, size - _REACH))
+        if name == "bessel_i":
+            return make("scaled_bessel_i", "real", u, beyond, data=node.data), beyond
         signed = real.frozen(real.select(real.less(u, 0), -beyond, beyond))
         return real.function(name, u - signed), signed if name == "exp" else beyond
     if any(shift is not ZERO for shift in shifts):

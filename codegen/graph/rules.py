@@ -10,9 +10,9 @@ import sympy
 
 from ...runtime.inputs.operations import FAMILIES, operation
 from . import real, samples
-from .node import Node
+from .node import Node, make
 
-_RESULT, *_ARGUMENTS = sympy.symbols("r a b", real=True)
+_RESULT, *_ARGUMENTS = sympy.symbols("r a b c", real=True)
 
 
 class Stumpff(sympy.Function):  # type: ignore[misc]
@@ -44,6 +44,7 @@ _BUILDERS: dict[str, Any] = {
     "unless_zero": lambda a, b: real.select(real.equal(a, 0), 0, b),
     "Stumpff": lambda k, u: real.stumpff(int(k.data), u),
     "Pow": real.power,
+    "scaled_bessel_i": lambda n, a, shift: make("scaled_bessel_i", "real", a, shift, data=int(n.data)),
     **{name: lambda n, a, op=name: real.special(op, int(n.data), a) for name in FAMILIES},
 }
 

@@ -11,6 +11,7 @@ from ..graph import complex_matrix, complexes, matrix, real
 from ..graph.matrix import Array
 from ..graph.node import Node
 from .dialects import ALIASES, WRAPPERS
+from .ledger import Ledger
 from .operators import number_power
 from .tree import RefusalError
 from .values import check_size, describe, fit, square
@@ -72,14 +73,15 @@ _OTHERS: dict[str, Function] = {
     "abs": partial(matrix.each, complexes.absolute),
     "norm": _norm,
     "normalize": lambda a: matrix.each(complexes.div, a, _norm(a)),
-    "pow": number_power,
     "det": lambda a: complex_matrix.determinant(square(a, "the argument of det")),
 }
 
 
-def call(name: str, on_reals: Function, arguments: list[Array]) -> Array:
+def call(name: str, on_reals: Function, arguments: list[Array], ledger: Ledger) -> Array:
     """The function of that name, of which `on_reals` is the real form."""
     name = ALIASES.get(name, name)
+    if name == "pow":
+        return matrix.array(number_power(arguments[0], arguments[1], ledger))
     if name in _ENTRYWISE:
         if arguments[0].ndim > 1:
             raise RefusalError(f"{name} of {describe(arguments[0])} is ambiguous; apply it to single entries")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..graph import complex_matrix, index
+from ..graph.matrix import Array
 from ..graph.node import Node, walk
 from ..graph.time import of_time_alone
 from ..model import Parameter
@@ -19,10 +20,10 @@ from .evaluate import as_array, evaluate
 from .ledger import Ledger
 from .scope import Scope, as_written, parameters_in
 from .tree import RefusalError, Tree
-from .values import Rows, Value, as_stored, describe, filling, scalar
+from .values import Rows, Value, as_stored, describe, filling, real_only, scalar
 from .variables import Variable, entries_of, is_for_all
 
-RUN_KEYS = ("step", "until", "every", "tolerance")
+RUN_KEYS = ("step", "until", "every", "tolerance", "atol", "max_step")
 
 
 def parameter_value(parameter: Parameter) -> Value:
@@ -48,6 +49,7 @@ class Defaults:
         self._parameters: list[dict[str, Any]] = []
         self._variables: list[dict[str, Any]] = []
         self._run: list[str] = []
+        self._atol: dict[str, tuple[int, ...]] = {}
         self._roots: dict[str, list[Node]] = {}
 
     def parameter(self, name: str, tree: Tree, scope: Scope, table: bool) -> Parameter:
@@ -130,16 +132,23 @@ class Defaults:
             raise RefusalError(f"the value is {describe(value)}; it must be {wanted}")
         return {**formula(value), "length": len(value)}
 
-    def run(self, item: Item, scope: Scope) -> None:
+    def run(self, item: Item, variables: Collection[str], scope: Scope) -> None:
         for key, inner in item.entries(RUN_KEYS).items():
-            with inner.blamed():
-                node = scalar(as_array(inner.tree(), replace(scope, label=inner.label)))
-                if _reads_state([node]):
-                    raise RefusalError(
-                        "the value depends on a variable; write it in constants and parameters"
-                    )
-            self._roots[f"run {key}"] = [node]
+            if key == "atol" and isinstance(inner.value, dict):
+                for name, one in inner.entries(variables).items():
+                    self._atol[name] = self._run_value(f"run atol {name}", one, scope).shape
+            else:
+                with inner.blamed():
+                    scalar(self._run_value(f"run {key}", inner, scope))
             self._run.append(key)
+
+    def _run_value(self, root: str, item: Item, scope: Scope) -> Array:
+        with item.blamed():
+            value = real_only(as_array(item.tree(), replace(scope, label=item.label)), "the value")
+            if _reads_state(list(value.flat)):
+                raise RefusalError("the value depends on a variable; write it in constants and parameters")
+        self._roots[root] = list(value.flat)
+        return value
 
     def data(self, name: str, formulas: Iterable[Node], ledger: Ledger) -> dict[str, Any]:
         """The data of the `Setup`, given the model's other `formulas`."""
@@ -156,4 +165,4 @@ class Defaults:
             for entry in self._parameters
         ]
         lists = {"parameters": parameters, "variables": self._variables, "run": self._run, "tables": tables}
-        return {"name": name, **lists, "program": serialise(self._roots)}
+        return {"name": name, **lists, "atol": self._atol, "program": serialise(self._roots)}

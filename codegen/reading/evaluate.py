@@ -197,7 +197,7 @@ def _call(tree: Tree, scope: Scope) -> Value:
     arguments = [as_array(argument, scope) for argument in tree.args]
     scope.ledger.spend(sum(argument.size for argument in arguments))
     if complex_matrix.is_complex(*arguments):
-        return complex_calls.call(name, function, arguments)
+        return complex_calls.call(name, function, arguments, scope.ledger)
     looped = loops.of_call(name, arguments, scope.ledger)
     return matrix.array(function(*arguments)) if looped is None else looped
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from ..graph import arrays, complex_matrix, complexes, matrix, real
 from ..graph.matrix import Array
 from ..graph.node import Node, make, walk
+from ..graph.overflow import tamed
 from ..graph.reverse import Gradient
 from .ledger import Ledger
 from .tree import RefusalError
@@ -36,7 +37,10 @@ def gradient(f: Node, x: Array, ledger: Ledger) -> Array:
     if not (ledger.differentiate or at_once):
         ledger.has_stand_ins = True
         return matrix.each(lambda node: make("gradient", "real", f, node), x)
-    wanted = set(x.flat)
+    # Saved runs know a problem by its first reading, so a formula is tamed in the second.
+    (tame,) = tamed([f])
+    ledger.has_stand_ins |= tame is not f
+    f, wanted = tame if ledger.differentiate else f, set(x.flat)
     sources = dict.fromkeys(node.args[0] for node in x.flat if node.op == "load")
     loads = wanted.union(node for node in nodes if node.op == "load" and node.args[0] in sources)
     # Two loads may be one entry at run time, unless they are one site's or all positions are constant.

@@ -98,14 +98,20 @@ def _product(sign: str, a: Array, b: Array, ledger: Ledger) -> Array:
     return result.reshape(()) if result.size == 1 else result
 
 
-def number_power(base: Array, exponent: Array) -> Node:
+def number_power(base: Array, exponent: Array, ledger: Ledger) -> Node:
     """Of two numbers, one of which is complex."""
-    return complexes.power(number_in(base, "the base"), number_in(exponent, "an exponent"))
+    z, n = number_in(base, "the base"), number_in(exponent, "an exponent")
+    first, smooth = complexes.power(z, n), complexes.power(z, n, smooth=True)
+    if not z.varies:
+        return first
+    # Saved runs know a problem by its first reading.
+    ledger.has_stand_ins |= smooth is not first
+    return smooth if ledger.differentiate else first
 
 
 def power(base: Array, exponent: Array, ledger: Ledger) -> Array:
     if base.size == 1 and complex_matrix.is_complex(base, exponent):
-        return matrix.array(number_power(base, exponent))
+        return matrix.array(number_power(base, exponent, ledger))
     if base.size == 1:
         result = real.power(scalar(base), scalar(exponent, "an exponent"))
         if result.op == "number" and math.isinf(result.data):

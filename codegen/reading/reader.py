@@ -167,7 +167,7 @@ class _Reader:
             model = replace(model, automatic_metric=True)
         labels = {name: self.owners[name].label for name in variables}
         self.defaults.initial(self.item("initial"), variables, labels, self.scope)
-        self.defaults.run(self.item("run"), self.scope)
+        self.defaults.run(self.item("run"), variables, self.scope)
 
         formulas = {**{f"space {key}": nodes for key, nodes in declared.items()}, **formulas_of(model)}
         nodes = [node for group in formulas.values() for node in group]

@@ -140,6 +140,9 @@ def _operation(expression: Any, kind: str, args: tuple[Tree, ...]) -> Tree:
         return Tree("power", args)
     if kind in ("Indexed", "MatrixElement"):
         return Tree("index", args)
+    if kind == "ITE":
+        condition, first, second = args
+        return Tree("or", (Tree("and", (condition, first)), Tree("and", (Tree("not", (condition,)), second))))
     if kind in ("And", "Or", "Not"):
         return Tree(kind.lower(), args)
     if kind in _PARTS:

@@ -16,16 +16,22 @@ from ..graph.forward import tangents
 from ..graph.matrix import Array
 from ..graph.node import Node, make, placeholders
 from ..graph.rewrite import substitute
+from ..graph.switches import may_jump, switches_in
 from ..methods import Method
 from ..model import Model
+from . import features
+from .adaptive import Adaptive
 from .clock import Clock
+from .features import features_in
 from .gauges import Gauges, jitter
 from .halves import Halves
+from .holding import Holding
 from .layout import Layout, Points, read_numbers, starts, write_numbers, write_sites
 from .phases import has_phases
 from .routine import Routine
 from .sides import Sides
 from .stage import EPS, Chart, differentials_of, sharpened
+from .watching import Watching
 
 #: The largest dimension for which Newton's method may keep a dense Jacobian.
 DENSE = 64
@@ -38,7 +44,22 @@ MODAL_STAGES = 4
 class Derivation:
     """The routines of a kernel. A point is a state, then its first integrals, then their dead bands."""
 
-    def __init__(self, model: Model, method: Method) -> None:
+    def __init__(self, model: Model, method: Method, holds: bool = False) -> None:
+        """If it `holds`, its formulas can keep each switch on one side, as a kernel needs."""
+        self.clock, bound = (
+            Clock(model),
+            [v for one in model.constraints for v in (*one.positions, *one.rates)],
+        )
+        momenta = [value for part in model.impulses.momenta for value in part] if model.impulses else []
+        #: Whether a momentum or a constraint may change at a switch, which a fixed step must then land on.
+        self.splits = may_jump(momenta) or bool(switches_in(bound))
+        self._stated = list(model.stated or model.motion())
+        self.energy_may_jump = may_jump([model.hamiltonian])
+        self.holding = Holding([*model.motion(), *bound, *model.stated] if holds else [])
+        self.features = features.rewritten(features_in(self._stated), self.holding.held)
+        self.event_features = features_in([event.when for event in model.events], with_kinks=True)
+        # Results and events are not held: they are the formulas as written.
+        model = replace(model.rewritten(self.holding.held), outputs=model.outputs, events=model.events)
         self.dynamics = AmbientDynamics(model) if method.ambient else Dynamics(model)
         self.model = model = self.dynamics.model
         if not (model.has_energy or model.integrals):
@@ -46,7 +67,7 @@ class Derivation:
         # At a turning point a derived field's duals change too fast for an average to keep the order.
         method = replace(method, quadrature=0) if model.is_mechanical else method
         self.method, self.layout = method, Layout(model)
-        self.timed, self.driven, self.clock = model.is_timed, model.is_driven, Clock(model)
+        self.timed, self.driven = model.is_timed, model.is_driven
         #: Whether a run keeps account of work and dissipation.
         self.accounts = self.timed or model.forces is not None or bool(model.dissipation)
         self.spaces = [factor.space for factor in model.factors]
@@ -63,6 +84,14 @@ class Derivation:
         self.newton_first = (
             self.dense and not (turns or model.constraints) and self.layout.tangent_size.data <= NEWTON_FIRST
         )
+        conserves = model.has_energy and (model.bivector is not None or model.is_mechanical)
+        #: Whether a mode may decay, so that a stiff adaptive step takes Radau's rule.
+        self.may_decay = method.stages > 1 and not (conserves and not model.forces and not model.dissipation)
+        #: Whether there are constraints outside the families, which come first and may become dependent.
+        self.may_be_singular = method.implicit and any(
+            len(one.positions) and not bound.loops
+            for one, bound in zip(model.constraints[:1], self.dynamics.bounds, strict=False)
+        )
         self.recorded = [*model.integrals, *model.outputs]
         self.gauges = Gauges(self.dynamics, self.layout, len(self.integrals))
         misses_extrema = method.keeps_energy and self.gauges.uses_duals and self.dynamics.leaves_space
@@ -78,6 +107,8 @@ class Derivation:
         self._reach = self.layout.read_tangent("reach") if self.may_weigh else None
         self.sides = Sides(self.dynamics, self.layout, method, len(self.integrals), self._reach)
         self.two_point = self.sides.two_point
+        self.adaptive = Adaptive(self.dynamics, self.layout, len(self.integrals))
+        self.watching = Watching(self.dynamics, self.layout, self.holding)
         self._c, self._x = self.layout.read_state("c"), self.layout.read_state("x")
         self._y, self._eta = self.layout.read_tangent("y"), self.layout.read_tangent("eta")
         self._move = self.whole_move(self._x, self._eta)
@@ -85,7 +116,7 @@ class Derivation:
 
     @functools.cached_property
     def at_stages(self) -> dict[str, Routine]:
-        return self.sides.routines(self.cheap_field, self.halves.routines() if self.halves else [])
+        return self.sides.routines(self.halves.routines() if self.halves else [])
 
     def routines(self) -> list[Routine]:
         """Those that most runs need."""
@@ -96,27 +127,33 @@ class Derivation:
             result.append(self._ends)
         if self.halves:
             result.append(self.halves.places())
-        if self.timed:
-            result += [self.clock.pace()]
-        if self.clock.breaks:
-            result.append(self.clock.overshoot())
+        if self.clock.jumps:
+            result.append(self.clock.passes_break())
         if method.quadrature:
             result.append(self._pullback)
         if method.keeps_energy:
-            result.append(self.sides.correction())
+            result += [self.sides.correction(), self.adaptive.directions()]
+        if method.keeps_energy and (self.driven or self.model.dissipation):
+            result.append(self.adaptive.gauss_power())
         if self.newton_first:
             result.append(self.slopes())
         if self.may_weigh:
             result.append(self._weigh)
-        if method.stages < MODAL_STAGES:
-            result.append(self.gap())
-        gauges = self.gauges
+        gauges, adaptive = self.gauges, self.adaptive
+        result += [
+            self.gap(),
+            adaptive.rates(self.features),
+            adaptive.by_coordinate(),
+            adaptive.frequency(self._stated),
+        ]
         result += [self._probe, gauges.parts(), *([gauges.peaks()] if self.family else []), gauges.turn()]
-        if self.model.events or gauges.switches:
-            result.append(self.locate())
-        if gauges.switches:
-            result.append(gauges.switched())
-        return [*result, *([self.watch()] if self.model.events else []), self.observe()]
+        if self.model.events or self.holding.slots:
+            result += [self.locate(), adaptive.by_entry()]
+        if self.may_be_singular:
+            result.append(adaptive.regularity())
+        if self.event_features:
+            result.append(adaptive.event_excess(self.event_features))
+        return [*result, *self.watching.routines(), self.observe()]
 
     def rare_routines(self) -> list[Routine]:
         """Those that serve only hard steps, or calls from Python."""
@@ -130,7 +167,7 @@ class Derivation:
             result.append(self._pullback.slope("c", "y"))
         if self.may_weigh:
             result += [self._arrive.slope("eta"), self._probe.slope("x"), self._weigh.slope("after", "stir")]
-        if len(self.integrals) > 1:
+        if method.implicit:
             result += [self.centre().slope("eta"), self.at_stages["field"].slope("c", "y")]
         if method.keeps_energy:
             result.append(self.sides.correction_slope())
@@ -317,12 +354,6 @@ class Derivation:
     def locate(self) -> Routine:
         outputs = {"out": self.layout.write_state(Chart(self.dynamics, self._c, self._y).point())}
         return Routine("locate", "The state at y in the chart about c.", ("c", "y"), outputs)
-
-    def watch(self) -> Routine:
-        outputs = {"out": write_numbers(event.when for event in self.model.events)}
-        return Routine("watch", "The functions of the events at x.", ("x", "t"), outputs).at(
-            self.layout.bind("x")
-        )
 
     def recorded_starts(self) -> list[Node]:
         """Where `observe` writes each recorded quantity, and where it ends."""

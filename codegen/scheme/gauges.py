@@ -1,10 +1,10 @@
-"""The formulas that size a step up: speeds, noise, automatic weights, turns and switches."""
+"""The formulas that size a step up: speeds, noise, automatic weights and turns."""
 
 from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -13,23 +13,29 @@ from ..graph import arrays, matrix, real
 from ..graph.forward import rounding
 from ..graph.matrix import Array
 from ..graph.node import Node, walk
-from ..graph.rewrite import substitute
-from ..graph.time import SOURCE, TIME, of_time_alone
+from ..graph.time import TIME
 from .correction import TINY
 from .layout import Layout, read_numbers, write_numbers
 from .routine import Routine
 from .stage import EPS, uses_duals
-from .switches import Switch, switches_in
 
 #: A motion of up to this many roundings may be noise, and then gets next to no weight.
 _NOISY_MOTION = 1e4
 
 
-def _noise(values: Sequence[Node], least: Mapping[Node, Node]) -> list[Node]:
-    """For each value, its rounding error over eps, at an exact time. `least` adds to a variable's size."""
-    loads = (node for node in walk(values) if node.op == "load" and node.args[0].op == "source")
-    moving = (node for node in loads if node.varies and node is not TIME)
-    return rounding(values, {node: real.absolute(node) + least.get(node.args[0], 0) for node in moving})
+def roundings(values: Sequence[Node], blurred: bool = False) -> list[Node]:
+    """For each value, its rounding error over eps.
+
+    If `blurred`, the time is rounded too, and the inputs "blur" and "time_blur" add to the sizes of all.
+    """
+    sizes = {}
+    for node in walk(values):
+        if node is TIME:
+            sizes |= {node: real.absolute(node) + read_numbers("time_blur", 1)[0]} if blurred else {}
+        elif node.op == "load" and node.args[0].op == "source" and node.varies:
+            blur = arrays.load(arrays.source("blur", node.args[0].data[1]), node.args[1]) if blurred else 0
+            sizes[node] = real.absolute(node) + blur
+    return _finite(rounding(values, sizes))
 
 
 def jitter(values: Sequence[Node]) -> list[Node]:
@@ -42,7 +48,7 @@ def _finite(sizes: Sequence[Node]) -> list[Node]:
 
 
 class Gauges:
-    """A probe holds the field F, the differential g, the speed, F's noise and, with time, F's jitter."""
+    """A probe holds the field F, the differential g, the speed, F's noise, `reserve` and any jitter of F."""
 
     def __init__(self, dynamics: Dynamics, layout: Layout, integrals: int) -> None:
         self.dynamics, self.layout, self.model = dynamics, layout, dynamics.model
@@ -51,7 +57,7 @@ class Gauges:
     def probe(self) -> Routine:
         dynamics = self.dynamics
         field = np.concatenate(dynamics.field)
-        plain = [list(field), _finite(_noise(list(field), {}))]
+        plain = [list(field), roundings(list(field))]
         plain += [jitter(list(field))] if self.model.is_timed else []
         # Only the automatic weights are ever differentiated.
         first, *noises = ([matrix.each(real.frozen, v[span]) for span in dynamics.slices] for v in plain)
@@ -59,12 +65,33 @@ class Gauges:
             first,
             dynamics.across(dynamics.differential(dynamics.integrals[0])),
             dynamics.speed(),
-            *noises,
+            noises[0],
+            self.reserve(),
+            *noises[1:],
         ]
         doc = "At x: the vector field, the differential of H, the speed, and the field's rounding over eps."
         return Routine("probe", doc, ("x", "t"), {"out": self.layout.write_tangents(*vectors)}).at(
             self.layout.bind("x")
         )
+
+    def reserve(self) -> Tangent:
+        """What the sizes of the momenta add to the automatic weights.
+
+        A force that is nearly zero can take up no energy, but the momentum that it acts on can. With duals
+        this is the momentum's size. With a bivector it is |g p|, for the position that p moves.
+        """
+        dynamics = self.dynamics
+        sizes, moved = dynamics.momentum_sizes, [~mask for mask in dynamics.is_momentum]
+        if self.uses_duals:
+            return sizes
+        pulls = [matrix.each(real.absolute, g) for g in dynamics.differential(self.model.hamiltonian)]
+        energies = dynamics.terms_of_skew([g * g * size for g, size in zip(pulls, sizes, strict=True)])
+
+        def mean(energy: Node, speed: Node) -> Node:
+            return real.select(real.less(TINY, speed), energy / speed, 0)
+
+        parts = zip(moved, energies, dynamics.terms_of_skew(pulls), strict=True)
+        return [np.where(mask, matrix.each(mean, *rest), matrix.zeros()) for mask, *rest in parts]
 
     def _by_run(self, function: Callable[..., Node], *vectors: Tangent) -> Tangent:
         """For each coordinate, `function` of its run in each of the vectors."""
@@ -74,26 +101,30 @@ class Gauges:
             result.append(matrix.array([value for run in runs for value in [function(*run)] * len(run[0])]))
         return result
 
-    def weights(
-        self, pulls: Sequence[Tangent], speeds: Sequence[Tangent], stir: Tangent, h: Node
-    ) -> list[Tangent]:
-        """The automatic W and its inverse, from g and the speed at both ends and the stages' mean square.
+    def weights(self, probes: Sequence[Sequence[Tangent]], stir: Tangent, h: Node) -> list[Tangent]:
+        """The automatic W and its inverse, from the stages' mean square and from both ends of the step.
 
-        With a bivector, K.W K is an energy and W K is no larger than g, so the correction changes no force
-        by more than the share alpha of itself. With duals, each run's own motion has the length 1.
+        Each end gives g, the speed and the reserve. With a bivector, K.W K is an energy, and the correction
+        changes no force or momentum by more than the share alpha of itself. With duals, each run's own
+        motion, or a momentum's size, has the length 1.
         """
+        pulls, speeds, reserves = zip(*probes, strict=True)
 
         def squares(ends: Sequence[Tangent]) -> Tangent:
             return mix((0.5, [part * part for part in end]) for end in ends)
 
-        def weight(pull: Array, motion: Array) -> Node:
+        def weight(pull: Array, motion: Array, reserve: Array) -> Node:
             above, below = real.total(pull), real.total(motion)
             if self.uses_duals:
                 return real.select(real.less(TINY, below), 1 / below, 0)
-            return real.select(real.less(TINY + TINY * above, below), real.sqrt(above / below), 0)
+            # A coordinate that H does not read keeps its momentum exactly.
+            energy = real.select(real.less(0, above), real.total(reserve), 0)
+            moves = real.less(TINY + TINY * real.larger(above, energy), below)
+            return real.select(moves, real.sqrt(above / below) + energy / below, 0)
 
-        motion = mix([(1, stir), (h * h, squares(speeds))])
-        return [self._by_run(weight, squares(pulls), motion), self._by_run(real.total, motion)]
+        motion = mix([(1, stir), (h * h, squares(speeds)), (self.uses_duals, squares(reserves))])
+        reserve = mix((0.5, end) for end in reserves)
+        return [self._by_run(weight, squares(pulls), motion, reserve), self._by_run(real.total, motion)]
 
     def weigh(self) -> Routine:
         read, (h,) = self.layout.read_tangent, read_numbers("h", 1)
@@ -101,8 +132,8 @@ class Gauges:
         if self.uses_duals:
             noise = mix([(EPS * _NOISY_MOTION * h, read("before", 3))])
             stir = mix([(1, stir), (1, [part * part for part in noise])])
-        pulls, speeds = ([read(end, k) for end in ("before", "after")] for k in (1, 2))
-        vectors = self.weights(pulls, speeds, stir, h)[: 1 + self.uses_duals]
+        probes = [[read(end, k) for k in (1, 2, 4)] for end in ("before", "after")]
+        vectors = self.weights(probes, stir, h)[: 1 + self.uses_duals]
         doc = (
             "The automatic weights, from the probes at both ends of a step and the mean square of its stages."
         )
@@ -128,38 +159,3 @@ class Gauges:
         square = real.largest(arrays.peak_over(f.loops, f.space.turn(y)) for f, y in parts)
         doc = "The largest share that the step y takes of the most that a chart can turn."
         return Routine("turn", doc, ("y",), {"out": write_numbers([real.sqrt(square)])})
-
-    @functools.cached_property
-    def switches(self) -> list[Switch]:
-        """Those that the state has a say in."""
-        found = switches_in(self.model.motion())
-        breaks = of_time_alone(switch.side for switch in found)
-        return [switch for switch in found if switch.side not in breaks]
-
-    def switched(self) -> Routine:
-        sides, values = [one.side for one in self.switches], [one.value for one in self.switches]
-        # Far ahead of a wave, a family has values that are nothing but the error of larger ones.
-        largest = {
-            arrays.source("state", name): arrays.peak_over(factor.loops, real.largest(values))
-            for factor, name, values in self.layout.variables(self.dynamics.points)
-            if factor.count is not None
-        }
-        noise = _noise(values, largest)
-        if self.model.is_timed:
-            noise = [own + more for own, more in zip(noise, jitter(values), strict=True)]
-        here = substitute([*sides, *values, *noise], self.layout.bind("x"))
-        there = substitute([*sides, *values], self.layout.bind("c") | {SOURCE: arrays.source("later", "")})
-        count, terms, (slack,) = len(sides), [], read_numbers("slack", 1)
-        for k in range(count):
-            moved = real.absolute(there[count + k] - here[count + k])
-            clearly = real.negate(real.at_most(moved, slack * here[2 * count + k]))
-            differs = real.select(real.both(real.less(0, real.absolute(there[k] - here[k])), clearly), 1, 0)
-            terms.append(arrays.sum_over(differs.free, differs))
-        doc = "How many switches, such as those of abs, max and if, lie between x and c by more than `slack`."
-        return Routine(
-            "switched",
-            doc,
-            ("x", "t", "c", "later", "slack"),
-            {"out": write_numbers([real.total(terms)])},
-            hot=False,
-        )

@@ -32,9 +32,9 @@ class Sides:
         self.two_point = self.model.discrete_bivector is not None and method.stages == 1 and method.implicit
         self._c, self._y, self._reach = layout.read_state("c"), layout.read_tangent("y"), reach
 
-    def routines(self, cheap_field: bool, halves: list[Routine]) -> dict[str, Routine]:
+    def routines(self, halves: list[Routine]) -> dict[str, Routine]:
         """By name. With time, their input `t` holds what the routine "signals" gives."""
-        found = [self._field()] if cheap_field or not self.method.implicit else []
+        found = [self._field()]
         found += [self._stage()] if self.method.implicit else []
         found += [self._power()] if self.model.is_driven or self.model.dissipation else []
         found += halves

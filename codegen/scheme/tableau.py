@@ -14,8 +14,8 @@ import numpy as np
 from ..methods import Method
 
 Table = list[list[float]]
-#: Events are looked for at this many equal parts of a step.
-SAMPLES = 8
+#: Chebyshev's nodes at which a stretch of a step is searched for switches and events. They fill whole vectors.
+SAMPLES = 16
 
 
 @dataclass(frozen=True)
@@ -26,10 +26,15 @@ class Tableau:
     weights: list[float]
     #: The nodes of the quadrature.
     points: list[float]
-    #: y at the stages, at the quadrature nodes and at the inner samples, from K.
+    #: y at the stages and at the quadrature nodes, from K.
     path: Table
     quadrature_path: Table
-    sample_path: Table
+    #: Lobatto's rule with one node more, without its last node, which has the weight of the first.
+    lobatto_nodes: list[float]
+    lobatto_weights: list[float]
+    #: y and its slope there, from K.
+    lobatto_path: Table
+    lobatto_slope: Table
     #: Gauss's matrix: the stages less the start of the step, from K.
     gauss: Table
     #: G at the stages, from the differential at the quadrature nodes.
@@ -40,7 +45,8 @@ class Tableau:
     eigenvalues: Table
     #: The coefficients of Legendre's polynomials in K, from K.
     legendre: Table
-    #: For each stage, its share of y(t) as a polynomial in 2 t - 1, from the constant up.
+    #: For each stage, its share of y(t) as a polynomial in 2 t - 1, from the constant up. One more row
+    #: is zero at both ends, and its slope is 1 at the start and zero at Gauss's nodes.
     primitives: Table
 
 
@@ -75,12 +81,22 @@ def _gauss(count: int, mp: Any) -> tuple[list[Any], list[Any]]:
     return nodes, [1 / (t * (1 - t) * _value(_slope(polynomial), t) ** 2) for t in nodes]
 
 
-def _modes(nodes: list[Any], mp: Any) -> tuple[Any, list[list[Any]]]:
-    """The eigenvectors and eigenvalues of the Gauss matrix, from Legendre's polynomial P.
+def _roots(coefficients: Sequence[int], mp: Any) -> list[Any]:
+    rough = np.sort(np.roots(np.array(coefficients[::-1], float)).real)
+    return [_polished(coefficients, mp.mpf(root)) for root in rough]
+
+
+def _radau(count: int) -> list[int]:
+    """The polynomial whose zeros are the nodes of Radau IIA."""
+    return [a - b for a, b in zip(_legendre(count), [*_legendre(count - 1), 0], strict=True)]
+
+
+def _modes(nodes: list[Any], polynomial: list[int], mp: Any) -> tuple[Any, list[list[Any]]]:
+    """The eigenvectors and eigenvalues of a collocation matrix, from the polynomial P with its nodes as zeros.
 
     An eigenvalue z makes the sum of z^k P^(k)(0) zero. Its vector is the sum of z^k P^(k+1) at the nodes.
     """
-    derivatives = [_legendre(len(nodes))]
+    derivatives = [polynomial]
     while len(derivatives[-1]) > 1:
         derivatives.append(_slope(derivatives[-1]))
     characteristic = [derivative[0] for derivative in derivatives]
@@ -125,14 +141,19 @@ def _conserving(a: Table, b: list[float], mp: Any) -> list[list[Any]]:
 
 
 @cache
-def tableau(method: Method) -> Tableau:
+def tableau(method: Method, radau: bool = False) -> Tableau:
+    """With `radau`, that of Radau IIA with as many stages."""
     mp = mpmath.mp.clone()
     mp.dps = 50
     s = method.stages
-    nodes, weights = _gauss(s, mp)
+    characteristic = _radau(s) if radau else _legendre(s)
+    nodes = _roots(characteristic, mp) if radau else _gauss(s, mp)[0]
     points, shares = _gauss(method.quadrature, mp) if method.quadrature else ([], [])
     basis = [_lagrange(nodes, j) for j in range(s)]
     primitives = [[0, *(c / (k + 1) for k, c in enumerate(polynomial))] for polynomial in basis]
+    weights = [_value(primitive, 1) for primitive in primitives]
+    lobatto = [mp.mpf(0), *_roots(_slope(_legendre(s)), mp)]
+    vanishing = [0, *(mp.mpf((-1) ** s * c) / (k + 1) for k, c in enumerate(_legendre(s)))]
 
     def integrals(t: Any) -> list[Any]:
         return [_value(primitive, t) for primitive in primitives]
@@ -144,7 +165,7 @@ def tableau(method: Method) -> Tableau:
         shift = [weight / 2 * method.centred for weight in weights]
         return table([a - b for a, b in zip(integrals(t), shift, strict=True)] for t in times)
 
-    vectors, eigenvalues = _modes(nodes, mp)
+    vectors, eigenvalues = _modes(nodes, characteristic, mp)
     quadrature = list(zip(points, shares, strict=True))
     return Tableau(
         nodes=[float(node) for node in nodes],
@@ -152,7 +173,10 @@ def tableau(method: Method) -> Tableau:
         points=[float(point) for point in points],
         path=path(nodes),
         quadrature_path=path(points),
-        sample_path=path([mp.mpf(k) / SAMPLES for k in range(1, SAMPLES)]),
+        lobatto_nodes=[float(node) for node in lobatto],
+        lobatto_weights=[float(1 / (s * (s + 1) * _value(_legendre(s), t) ** 2)) for t in lobatto],
+        lobatto_path=path(lobatto),
+        lobatto_slope=table([_value(polynomial, t) for polynomial in basis] for t in lobatto),
         gauss=table(_conserving(table(map(integrals, nodes)), table([weights])[0], mp)),
         average=table(
             [share * _value(basis[j], t) / weights[j] for t, share in quadrature] for j in range(s)
@@ -165,7 +189,24 @@ def tableau(method: Method) -> Tableau:
             for k in range(s)
         ),
         primitives=table(
-            _centred([p[0] - w / 2 * method.centred, *p[1:]])
-            for p, w in zip(primitives, weights, strict=True)
+            map(
+                _centred,
+                [[-w / 2 * method.centred, *p[1:], 0] for p, w in zip(primitives, weights, strict=True)]
+                + [vanishing],
+            )
         ),
     )
+
+
+@cache
+def chebyshev() -> tuple[list[float], Table]:
+    """The samples' shares of a stretch, and for each the share of its value in every Chebyshev coefficient."""
+    mp, last = mpmath.mp.clone(), SAMPLES - 1
+    mp.dps = 30
+    cosines = [mp.cospi(mp.mpf(k) / last) for k in range(2 * last)]
+    weights = [0.5 if k in (0, last) else 1 for k in range(SAMPLES)]
+    rows = [
+        [float(2 * w * v * cosines[k * (last - j) % (2 * last)] / last) for k, v in enumerate(weights)]
+        for j, w in enumerate(weights)
+    ]
+    return [float((1 - cosine) / 2) for cosine in cosines[:SAMPLES]], rows

@@ -99,13 +99,10 @@ class Equations:
         derivation, gauges = self.derivation, self.derivation.gauges
         if not (derivation.may_weigh and derivation.model.automatic_metric):
             return []
-        at_end = self._at_end
-        pulls, speeds = (
-            [vector, [substitute_in(part, at_end) for part in vector]]
-            for vector in (self.dynamics.differential(derivation.integrals[0]), self.dynamics.speed())
-        )
+        start = [self.dynamics.differential(derivation.integrals[0]), self.dynamics.speed(), gauges.reserve()]
+        end = [[substitute_in(part, self._at_end) for part in vector] for vector in start]
         squares = ([part * part for part in k] for k in self.unknowns)
-        return gauges.weights(pulls, speeds, mix(zip(self.tableau.weights, squares, strict=True)), self.h)
+        return gauges.weights([start, end], mix(zip(self.tableau.weights, squares, strict=True)), self.h)
 
     @cached_property
     def stages(self) -> list[_Side]:

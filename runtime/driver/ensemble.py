@@ -91,7 +91,9 @@ class _Job:
         about, plan, parameters = kernels.single.description, request.plan, request.origin.parameters
         self._varying = varying = varying & parameters.keys()
         whole = any(entry["whole"] and entry["name"] in varying for entry in about["parameters"])
-        in_lanes = not (plan.chosen or plan.at is not None or about["events"] or whole)
+        in_lanes = not (
+            plan.adaptive or plan.at is not None or about["events"] or about.get("splits") or whole
+        )
         common = {name: value for name, value in parameters.items() if name not in varying}
         self._shared = Shared(kernels, plan, common, in_lanes)
         self._pool, self._lock = pool_of(executor, self._shared), threading.Lock()

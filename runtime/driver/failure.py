@@ -1,4 +1,4 @@
-"""Why a run failed, and what would help. A fixed step's failure is looked into with chosen steps."""
+"""Why a run failed, and what would help. A fixed step's failure is looked into with adaptive steps."""
 
 from __future__ import annotations
 
@@ -39,7 +39,25 @@ _CAUSES = {
         "the steps collapse, since the motion speeds up without bound, as at a collision or another "
         "singularity; end the run before it with an event, or soften the singularity"
     ),
+    Status.STICKS: (
+        "the motion sticks to a switch, which chatters, since the field points back at it from both sides; "
+        "smooth the switch, as in tanh(v / 1e-6) for sign(v), or end the run there with an event"
+    ),
+    Status.KINK: (
+        "the motion reaches a kink in a constraint, where the velocity would have to jump; round the corner "
+        "off, as in sqrt(x**2 + 1e-6) for abs(x), or end the run before it with an event"
+    ),
+    Status.AMBIGUOUS: (
+        "the Lagrangian jumps in a way that does not decide the motion: at a switch that reads a velocity, at "
+        "two surfaces at once, or to momenta that no velocity has; smooth the jump, as with tanh"
+    ),
+    Status.NO_ROOM: (
+        "there is no memory to follow so many switches; give a fixed `step`, or sum over a table of the pairs "
+        "that can touch"
+    ),
 }
+#: The causes that a kernel knows for certain.
+_NAMED = (Status.JUMP, Status.STICKS, Status.KINK, Status.AMBIGUOUS, Status.NO_ROOM)
 _SINGULAR = (
     "the system meets a singular position, where the mass matrix is singular or the constraints are "
     "dependent; take other coordinates, or end the run before it with an event"
@@ -67,7 +85,9 @@ def failure(record: Floats, plan: Plan, machine: Machine | None, first: Floats) 
         return f"{place}: interrupted"
     if not math.isfinite(record[Field.FIRST_ENERGY]):
         return f"{place}: the Hamiltonian is not finite at the start; check `initial` and `parameters`"
-    if plan.chosen and _is_singular(record, plan, machine, first):
+    if status in _NAMED:
+        return f"{place}: {_CAUSES[status]}"
+    if plan.adaptive and _is_singular(record, plan, machine, first):
         return f"{place}: {_SINGULAR}"
     if status == Status.CRAWLING:
         return (
@@ -75,14 +95,14 @@ def failure(record: Floats, plan: Plan, machine: Machine | None, first: Floats) 
             f"noisy beyond the tolerance of {plan.tolerance:g}, or a switch chatters; loosen the tolerance, "
             "or smooth the formula"
         )
-    if status == Status.JUMP or (plan.chosen and status in _CAUSES):
+    if plan.adaptive and status in _CAUSES:
         return f"{place}: {_CAUSES[status]}"
-    if plan.chosen:
+    if plan.adaptive:
         return f"{place}: a state within the step has no solution; give a `max_step` of {_shorter(record)}"
     assert machine is not None
     ahead = _look_ahead(record, plan, machine)
     status_ahead, then = Status(int(ahead.record[Field.STATUS])), f"at t = {ahead.record[Field.TIME]:.10g}"
-    if status_ahead != Status.FINISHED and _is_singular(ahead.record, plan, machine, first):
+    if status_ahead not in (Status.FINISHED, *_NAMED) and _is_singular(ahead.record, plan, machine, first):
         return f"{place}: {then} {_SINGULAR}"
     if status_ahead in _CAUSES:
         return f"{place}: {then} {_CAUSES[status_ahead]}"

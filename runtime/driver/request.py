@@ -26,6 +26,8 @@ class Request:
     progress: Progress
     output: Any
     saved: Saved | None
+    #: Whether the user or the problem chose the method.
+    names_method: bool = True
 
 
 def layout_of(problem: str, kernel: Kernel, machine: Machine) -> RowLayout:

@@ -13,7 +13,7 @@ import numpy as np
 from ..base.arrays import Floats
 from ..base.errors import ProblemError
 from ..kernel import records
-from ..kernel.contract import Field, Status
+from ..kernel.contract import ACCOUNT, Field, Status
 from ..kernel.interface import Machine
 from ..kernel.plan import MOST_STEPS, Plan, plan_of, settle
 from ..results import older
@@ -23,7 +23,24 @@ from ..results.solution import Solution
 from .trajectory import Trajectory
 
 #: The options that shape the rows already computed, each with its value when it is not given.
-_FIXED = {"start": 0.0, "step": None, "every": 1, "tolerance": None, "max_step": math.inf, "solver": "auto"}
+_FIXED = {
+    "start": 0.0,
+    "step": None,
+    "every": 1,
+    "tolerance": None,
+    "max_step": math.inf,
+    "solver": "auto",
+    "atol": None,
+}
+
+
+def method_of(source: Any) -> str | None:
+    """That of the run which the `resume` argument names, if it tells."""
+    from ..results import journal
+
+    return (
+        source if isinstance(source, Solution) else journal.load(source, newest=True).layout
+    ).method or None
 
 
 class Saved:
@@ -95,7 +112,7 @@ class Saved:
             return
         sign, time = before.sign, record[Field.TIME]
         if sign * (plan.until - time) < 0 or (
-            plan.chosen and plan.steps is not None and plan.steps < record[Field.STEPS]
+            plan.adaptive and plan.steps is not None and plan.steps < record[Field.STEPS]
         ):
             raise ProblemError(f"{self._place}: the saved run is already at t = {time:g}; give a later end")
         if plan.at is not None and (sign * (plan.at[len(self.run.t) :] - time) < 0).any():
@@ -117,8 +134,14 @@ class Saved:
         if len(kept) < machine.record_size - machine.optional_size:
             raise self._refusal("the saved run was made by a version of lie-dg with another solver")
         records.rewind(record)
-        if self.run.layout.balance and len(kept) < machine.record_size:
-            records.open_account(record, machine.state_size)
+        without_history = record[: machine.record_size - machine.history_size]
+        if self.run.layout.balance and len(kept) < len(without_history):
+            records.open_account(without_history, machine.state_size)
+        if record[Field.HAS_SCALES] and not machine.history_size:
+            # A module of the second release keeps speeds where a kernel now keeps motions.
+            record[
+                len(record) - machine.optional_size : len(record) - ACCOUNT * bool(self.run.layout.balance)
+            ] = 0
         counts = record[[Field.STEPS, Field.ROWS, Field.EVENTS]]
         limits = [MOST_STEPS, len(self.run.t), sum(len(event.t) for event in self.run.events.values())]
         if not ((counts >= 0) & (counts <= limits)).all():

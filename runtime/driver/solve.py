@@ -12,7 +12,6 @@ from ..base.arrays import Floats
 from ..base.errors import Notice
 from ..base.progress import Monitor, interruption
 from ..kernel.contract import Field
-from ..kernel.plan import HIGH_ORDER
 from ..kernel.records import FIELDS
 from ..kernel.statistics import statistics
 from ..results import sinks
@@ -21,10 +20,9 @@ from ..results.rows import RowLayout
 from ..results.solution import Solution, StepError
 from .failure import REWEIGHTED, failure
 from .machines import Machines
+from .notices import Advice
 from .request import Request, expected_rows
 from .trajectory import Trajectory
-
-_MANY_STEPS = 1_000_000
 
 
 def solve(machines: Machines, request: Request) -> Solution:
@@ -34,7 +32,7 @@ def solve(machines: Machines, request: Request) -> Solution:
     record = machine.begin(request.states, plan)[0] if saved is None else saved.record(machine)
     reweighted = record[Field.REWEIGHTED]
     earlier = machine.building + (0.0 if saved is None else saved.run.stats.get("seconds", 0.0))
-    laborious = plan.chosen and kernel.description["method"]["order"] < HIGH_ORDER
+    advice = Advice(layout.method, kernel.description["method"]["order"], request.names_method, plan)
     monitor = Monitor(request.progress, f"{layout.problem} by {layout.method}")
 
     def contents(rows: Floats, events: list[Floats]) -> Contents:
@@ -55,9 +53,8 @@ def solve(machines: Machines, request: Request) -> Solution:
             try:
                 while True:
                     trajectory.advance(lambda: monitor.interrupted)
-                    if laborious and record[Field.STEPS] > _MANY_STEPS:
-                        laborious = False
-                        warnings.warn(_laborious(layout.method, plan.tolerance), Notice, stacklevel=3)
+                    for notice in advice.due(record, lambda: trajectory.fraction):
+                        warnings.warn(notice, Notice, stacklevel=3)
                     if not trajectory.running or monitor.interrupted:
                         break
                     output.checkpoint(summary)
@@ -77,13 +74,6 @@ def solve(machines: Machines, request: Request) -> Solution:
         raise StepError(message, Solution(run))
     machines.give_back(lease)
     return Solution(run)
-
-
-def _laborious(method: str, tolerance: float) -> str:
-    return (
-        f"{method} is of a low order, and needs over a million steps to meet the tolerance of {tolerance:g}; "
-        "the method ambient16 would take far fewer"
-    )
 
 
 def _output(

@@ -213,6 +213,22 @@ LOOKUPS = {
     "sample": Operation(("array", *_BINARY), "sample", samples.sample, NotImplemented, True),
 }
 
+#: What no problem is read into.
+DERIVED = {
+    # The stored argument of a switch, and the length of a loop. Only a kernel has these.
+    "held": Operation(("array", "int", *_UNARY), "held", NotImplemented, NotImplemented, slopes=_flat),
+    "to_integer": Operation(("real", "int"), "to_integer", NotImplemented, NotImplemented),
+    # Times exp(-b), where b has no derivative.
+    "scaled_bessel_i": Operation(
+        _BINARY,
+        "scaled_bessel_i",
+        special.bessel_i,
+        lambda s, n, a, b: s.besseli(n, a) / a**n * s.exp(-b),
+        True,
+        lambda s, r, n, a, b: (a * s.Function("scaled_bessel_i")(n + 1, a, b), 0),
+    ),
+}
+
 #: Leaves and operations on arrays, as NumPy computes them from a node's data and arguments.
 ARRAY_OPERATIONS: dict[str, Callable[..., Values]] = {
     "number": lambda data: np.array(float(data), ndmin=2),
@@ -228,7 +244,7 @@ ARRAY_OPERATIONS: dict[str, Callable[..., Values]] = {
 #: arguments that are loops which the node closes.
 STRUCTURE: dict[str, slice] = {
     **dict.fromkeys(("source", "rows", "load", "iload", "index", "checked", "scatter", "carry"), slice(0)),
-    **dict.fromkeys(("symbol", "constant", "stored", "tabulate"), slice(0)),
+    **dict.fromkeys(("symbol", "constant", "stored", "tabulate", "sides"), slice(0)),
     "sum": slice(1),
     "peak": slice(1),
     "write": slice(2, None),
@@ -238,4 +254,4 @@ STRUCTURE: dict[str, slice] = {
 
 def operation(op: str, data: Any) -> Operation | None:
     """The row of a node that works on single numbers."""
-    return FUNCTIONS[data] if op == "function" else OPERATIONS.get(op) or LOOKUPS.get(op)
+    return FUNCTIONS[data] if op == "function" else OPERATIONS.get(op) or LOOKUPS.get(op) or DERIVED.get(op)

@@ -40,10 +40,10 @@ def bessel_j(order: int, x: Values) -> Values:
     return np.where(x < 2, _series(order, -x * x / 4, 14), np.where(x < _FAR, between, far) / x**order)
 
 
-def bessel_i(order: int, x: Values) -> Values:
-    """I_n(x) / x^n, whose derivative is x times the next."""
+def bessel_i(order: int, x: Values, shift: Values | float = 0.0) -> Values:
+    """I_n(x) / x^n, whose derivative is x times the next. Far out it is divided by exp(shift)."""
     x = np.abs(x)
-    half = np.exp(x / 2)
+    half = np.exp((x - shift) / 2)
     far = half * (_hankel(order, -1 / x) / (np.sqrt(2 * np.pi * x) * x**order)) * half
     return np.where(x < _FAR, _series(order, x * x / 4, 48), np.where(np.isinf(half), np.inf, far))
 

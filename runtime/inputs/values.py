@@ -54,7 +54,7 @@ class Setup:
     that lists all rows at once has a `length`. A family has "count NAME".
     A `complex` one has pairs in the program, and in JSON may have an `imaginary` part beside its value.
     A parameter may be `whole`, and `sizing` if it bounds a loop. Entry k of `tables` describes the
-    program's "knots k" and "samples k".
+    program's "knots k" and "samples k". `atol` has the shape of each "run atol NAME", if it is given by variable.
     """
 
     #: The last single start that kept the problem's parameters, and the variables that it was given.
@@ -66,7 +66,7 @@ class Setup:
         self._data, self._places, self._reader = data, places or {}, reader
         self._program = Program(data["program"])
         self._default: Start | None = None
-        self._default_run: dict[str, float | int] | None = None
+        self._default_run: dict[str, Any] | None = None
         self.name: str = data["name"]
         self.variables: tuple[str, ...] = tuple(entry["name"] for entry in data["variables"])
         self.parameter_names: tuple[str, ...] = tuple(entry["name"] for entry in data["parameters"])
@@ -186,23 +186,30 @@ class Setup:
             values[name] = value
         return Start(last.parameters, values, given=last.given)
 
-    def run_defaults(
-        self, parameters: Mapping[str, Any] | None = None, time: float = 0.0
-    ) -> dict[str, float | int]:
-        """Those of `step`, `until`, `every` and `tolerance` that the problem gives, for these parameters."""
+    def run_defaults(self, parameters: Mapping[str, Any] | None = None, time: float = 0.0) -> dict[str, Any]:
+        """The options that the problem's `run` gives, for these parameters."""
         if self._default_run is not None:
             return dict(self._default_run)
-        constant = not any(self._program.reads(f"run {key}") for key in self._data["run"])
+        shapes = self._data.get("atol", {})
+        keys = [key for key in self._data["run"] if key != "atol" or not shapes]
+        keys += [f"atol {name}" for name in shapes]
+        constant = not any(self._program.reads(f"run {key}") for key in keys)
         values = Resolved(self._program, self.locate, self._reader, True, time)
         given = self._named(parameters, "parameters")
         for entry in () if constant else self._data["parameters"]:
             values.parameter(entry, given)
-        result: dict[str, float | int] = {}
-        for key in self._data["run"]:
-            found = values.computed(f"run {key}", f"run: {key}")
+        result: dict[str, Any] = {}
+        for key in keys:
+            option, _, name = key.partition(" ")
+            label = f"run: {key.replace(' ', ': ')}"
+            found = values.computed(f"run {key}", label)
             # One that differs between members is no default for all of them.
-            if (found == found.flat[0]).all() or found.size == 1:
-                result[key] = _run_option(key, float(found.flat[0]), self.locate(f"run: {key}"))
+            if (found == found[:1]).all() or len(found) == 1:
+                numbers = [_run_option(option, float(one), self.locate(label)) for one in found[0].flat]
+                if name:
+                    result.setdefault(option, {})[name] = np.reshape(numbers, shapes[name]).tolist()
+                else:
+                    result[option] = numbers[0]
         if constant and not self.reads_time:
             self._default_run = dict(result)
         return result
@@ -243,6 +250,8 @@ def _run_option(key: str, value: float, place: str) -> float | int:
         "until": ("a finite time", True),
         "every": ("a whole number of at least 1", value >= 1 and value % 1 == 0),
         "tolerance": ("a number between 0 and 1", 0 < value < 1),
+        "atol": ("a number that is not negative", value >= 0),
+        "max_step": ("a positive length", value > 0),
     }[key]
     if not (good and math.isfinite(value)):
         raise ProblemError(f"{place}: the value is {'zero' if value == 0 else value}; give {wanted}")

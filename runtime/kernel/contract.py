@@ -5,7 +5,7 @@ standard library may be imported, since this file is also read while lie-dg is b
 
 A record is all that the solver remembers of one member, as plain doubles:
 
-    head | the head where a run can resume | state | H | what only a kernel reads | account
+    head | the head where a run can resume | state | H | what only a kernel reads | account | history
 
 A row is the time, H, the distance from the space, the columns, then the work and the dissipated energy. An
 event's row has its number in front. Those two and the account are there only with a `balance`.
@@ -18,7 +18,7 @@ from ctypes import CFUNCTYPE, Structure, c_bool, c_double, c_int, c_ssize_t, c_v
 from typing import Any
 
 #: Changes whenever this contract does. `released.py` drives the modules of earlier ones.
-INTERFACE = 2
+INTERFACE = 3
 
 
 class Status(enum.IntEnum):
@@ -33,6 +33,10 @@ class Status(enum.IntEnum):
     STEP_UNDERFLOW = 6  # no step that advances the time meets the tolerance
     JUMP = 7  # H jumps where the run would go
     CRAWLING = 8  # shorter steps are no more accurate, so the run would never end
+    STICKS = 9  # the field points back at a switch from both its sides
+    KINK = 10  # a constraint has a kink where the run would go
+    AMBIGUOUS = 11  # the Lagrangian jumps in a way that does not decide the motion
+    NO_ROOM = 12  # there is no memory to follow the switches
 
 
 class Solver(enum.IntEnum):
@@ -77,15 +81,27 @@ class Field(enum.IntEnum):
     KRYLOV_STEPS = enum.auto()  # how many more steps stay in the mode KRYLOV
     CORRECTION = enum.auto()  # the last one's size, relative to the state
     CONTRACTION = enum.auto()  # of the last iteration
-    # The rest is for chosen steps, and is zero until it is known.
+    # The rest is for adaptive steps, and is zero until it is known.
     ACCURATE_STEP = enum.auto()  # the length that the last step's error allowed
     CEILING = enum.auto()  # a length that stays clear of the last one that could not be solved
     LONGEST_STEP = enum.auto()
-    APPROACHING = enum.auto()  # 1 if the last step ended short of a switch
+    SIDE_CHANGES = enum.auto()  # how often one switch has changed its side since the last step
     SETBACKS = enum.auto()  # grows with each step that is tried again, and fades with each that is taken
     STIFF_STEPS = enum.auto()  # how many in a row were far shorter than their error allowed
     PLAIN_PACE = enum.auto()  # the work for a unit of time that Newton's method has to beat
     NEWTON_TRIAL = enum.auto()  # steps that it still has to do so
+    # The second release's head ends here.
+    HAS_SCALES = enum.auto()  # 1 once the record has each coordinate's largest motion and size
+    FASTEST_RATE = enum.auto()  # the spectral radius of the field's Jacobian, as last estimated
+    RESOLVED_BAND = enum.auto()  # the rounding of H in the last step that moved far more energy than that
+    KICKED = enum.auto()  # 1 if H was last restored by a move of the momenta along their rates
+    DECAYED_STEPS = enum.auto()  # steps that were limited by an entry below the rounding of its earlier size
+    HAS_SIDES = enum.auto()  # 1 once the record has the point that decides the switches' sides
+    SIDES_TIME = enum.auto()  # that point's time
+    BREAKS_TIME = enum.auto()  # the time that decides the sides of the switches in time
+    LAST_SWITCH = enum.auto()  # the number of the clearance that SIDE_CHANGES counts for
+    SEARCHED = enum.auto()  # how far beyond TIME the events are written already
+    SPLITTING = enum.auto()  # 1 while adaptive steps take a fixed step across a jump
 
 
 class Account(enum.IntEnum):
@@ -142,6 +158,8 @@ class Opening(Structure):
         ("bad_place", c_ssize_t),  # after BAD_INDEX: which of the description's `indices`
         ("bad_index", c_ssize_t),
         ("bad_limit", c_ssize_t),
+        # New fields go last, where a module of the second release does not look.
+        ("history_size", c_ssize_t),  # the numbers after a record's account
     )
 
 
@@ -151,7 +169,7 @@ class Slice(Structure):
     _fields_ = (
         ("start", c_double),
         ("until", c_double),
-        ("chosen", c_bool),  # whether a tolerance chooses the steps
+        ("adaptive", c_bool),  # whether a tolerance chooses the steps
         ("step", c_double),  # if not: their signed length
         ("remainder", c_double),  # and that of one more at the end, or zero
         ("steps", c_double),  # the most whole steps of the run, which may be infinite
@@ -170,6 +188,7 @@ class Slice(Structure):
         ("member_stride", c_ssize_t),  # doubles from one member's rows to the next one's
         ("events", Doubles),  # likewise, with EVENTS
         ("event_room", c_ssize_t),  # at least the opening's
+        ("atol", Doubles),  # null, or one for each stored number, which is infinite for the default
     )
 
 

@@ -31,6 +31,7 @@ class Workspace(Protocol):
     row_size: int
     record_size: int
     optional_size: int
+    history_size: int
     event_room: int
     sites: list[int]
     #: The time that went into building the kernel's rare parts.
@@ -53,7 +54,7 @@ class Kernel:
     The description has the keys `interface`, `method` (`name`, `order`, `stages`, `keeps_energy`,
     `symmetric`, `implicit`), `parameters` (`name`, `shape`, `table`, `whole`, `complex`), `columns` (`name`,
     `role`, `shape`, `family`, `complex`), `events` (`name`, `direction`, `stop`), `dissipative`, `balance`,
-    `indices`, `defaults` and `attached`, which holds whatever the generator was given for the runtime.
+    `splits`, `indices`, `defaults` and `attached`, which holds whatever the generator was given for the runtime.
     """
 
     description: dict[str, Any]
@@ -94,7 +95,7 @@ class Machine:
         self._work = work = kernel.open([parameters[name] for name in self._names])
         self.state_size, self.row_size = work.state_size, work.row_size
         self.record_size, self.event_room = work.record_size, work.event_room
-        self.optional_size = work.optional_size
+        self.optional_size, self.history_size = work.optional_size, work.history_size
         self.columns: list[Column] = []
         offset = 3
         for entry, count in zip(kernel.description["columns"], work.sites, strict=True):

@@ -81,6 +81,7 @@ class _Workspace:
         self.state_size, self.row_size = opening.state_size, opening.row_size
         self.record_size, self.event_room = opening.record_size, opening.event_room
         self.optional_size = opening.optional_size
+        self.history_size = opening.history_size
 
     def __del__(self) -> None:
         if self._work is not None:
@@ -94,7 +95,7 @@ class _Workspace:
         piece = _SLICE.pack(
             plan.start,
             plan.until,
-            plan.chosen,
+            plan.adaptive,
             plan.step,
             plan.remainder,
             math.inf if plan.steps is None else plan.steps,
@@ -113,6 +114,7 @@ class _Workspace:
             rows.strides[0] // rows.itemsize,
             _address(events),
             len(events),
+            0 if plan.atol is None else _address(plan.atol),
         )
         if self._entries.advance(self._work, piece):
             began = time.perf_counter()

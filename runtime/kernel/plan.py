@@ -12,6 +12,7 @@ import numpy as np
 
 from ..base.arrays import Floats
 from ..base.errors import ProblemError
+from . import atol
 from .contract import Solver
 
 #: Counts are held in doubles, which are exact up to here.
@@ -19,6 +20,8 @@ MOST_STEPS = 2**53
 _ROUNDING = 4 * sys.float_info.epsilon
 #: From this order on, a run with no step has this tolerance.
 HIGH_ORDER, USUAL_TOLERANCE = 8, 1e-12
+#: The method for those who choose neither a method nor a step.
+DEFAULT_METHOD = "ambient16"
 SOLVERS = tuple(solver.name.lower() for solver in Solver)
 
 
@@ -43,9 +46,11 @@ class Plan:
     max_step: float = math.inf
     solver: str = "auto"
     passed: float = math.nan
+    #: One for each stored number, which is infinite for the default.
+    atol: Floats | None = None
 
     @property
-    def chosen(self) -> bool:
+    def adaptive(self) -> bool:
         """Whether the tolerance chooses the steps."""
         return self.tolerance > 0
 
@@ -67,8 +72,8 @@ def settle(given: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, A
         replaced.add("until")
     if "at" in options:
         replaced.add("every")
-    if "step" in options and "max_step" not in options:
-        replaced.add("tolerance")
+    if "step" in options and "max_step" not in options and "atol" not in options:
+        replaced |= {"tolerance"} if "tolerance" in options else {"tolerance", "max_step", "atol"}
     for name, value in defaults.items():
         if value is not None and name not in options and name not in replaced:
             options[name] = _CHECKS[name](name, value)
@@ -87,6 +92,10 @@ def plan_of(options: Mapping[str, Any]) -> Plan:
             )
         if "max_step" in options:
             raise ProblemError("`max_step` bounds the steps that `tolerance` chooses; give `tolerance` too")
+        if "atol" in options:
+            raise ProblemError(
+                "`atol` bounds the error of the steps that `tolerance` chooses; give `tolerance` too"
+            )
         if steps is not None and until is not None:
             raise ProblemError("`until` and `steps` both end the run; give one of them")
     if until is None and steps is not None:
@@ -111,7 +120,7 @@ def most_rows(plan: Plan) -> int | None:
     """How many rows a plan keeps if it runs to its end, or None if that is not known beforehand."""
     if plan.at is not None:
         return len(plan.at)
-    if plan.chosen or plan.steps is None:
+    if plan.adaptive or plan.steps is None:
         return None
     return 1 - (plan.steps + (plan.remainder != 0)) // -plan.every
 
@@ -223,5 +232,6 @@ _CHECKS = {
     "at": _times,
     "tolerance": _tolerance,
     "max_step": _positive,
+    "atol": atol.checked,
     "solver": _solver,
 }

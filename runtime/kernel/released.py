@@ -1,8 +1,10 @@
-"""Call a module that the first release generated, as if it kept today's contract."""
+"""Call a module that an earlier release generated, as if it kept today's contract."""
 
 from __future__ import annotations
 
 import json
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from types import ModuleType
 
@@ -11,7 +13,7 @@ import numpy as np
 from ..base.arrays import Floats
 from ..base.errors import ProblemError
 from .contract import HEAD, Field
-from .interface import Kernel
+from .interface import Kernel, Workspace
 from .plan import Plan
 from .records import FIRST_FIELDS, downgraded, upgraded
 
@@ -26,9 +28,43 @@ def kernel_of(module: ModuleType) -> Kernel:
     )
 
 
+def of_second_release(kernel: Kernel) -> Kernel:
+    """Its calls are today's, and its records have a shorter head."""
+    return replace(kernel, open=partial(_Second, kernel.open))
+
+
+class _Second:
+    history_size = 0
+    _NEW = np.r_[Field.HAS_SCALES : HEAD, HEAD + Field.HAS_SCALES : 2 * HEAD]
+
+    def __init__(self, opening: Callable[[list[Floats]], Workspace], parameters: list[Floats]) -> None:
+        self._work = work = opening(parameters)
+        self.state_size, self.row_size, self.sites = work.state_size, work.row_size, work.sites
+        self.optional_size, self.event_room = work.optional_size, work.event_room
+        self.building, self.has_rare_parts = 0.0, True
+        self.record_size = work.record_size + len(self._NEW)
+        self._own = np.delete(np.arange(self.record_size), self._NEW)
+
+    def assign(self, values: Floats) -> None:
+        self._work.assign(values)
+
+    def advance(self, plan: Plan, seconds: float, records: Floats, rows: Floats, events: Floats) -> None:
+        theirs = np.take(records, self._own, axis=1)
+        try:
+            self._work.advance(plan, seconds, theirs, rows, events)
+        finally:
+            records[:, self._own], records[:, self._NEW] = theirs, 0
+
+    def halt(self) -> None:
+        self._work.halt()
+
+    def observe(self, records: Floats, rows: Floats) -> None:
+        self._work.observe(np.take(records, self._own, axis=1), rows)
+
+
 class _Workspace:
     building = 0.0
-    optional_size = 0
+    optional_size = history_size = 0
     has_rare_parts = True
 
     def __init__(self, module: ModuleType, parameters: list[Floats]) -> None:

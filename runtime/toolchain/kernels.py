@@ -126,10 +126,11 @@ def _kernel_of(module: ModuleType) -> Kernel:
     interface = json.loads(text)["interface"]
     if interface == 1:
         return released.kernel_of(module)
-    if interface != INTERFACE:
+    if interface > INTERFACE:
         raise BuildError(f"{module.__name__} was written by a later lie-dg; upgrade, or generate it again")
     entries = native.entries_at(module._ENTRIES)
-    return native.kernel_of(text, entries, lambda: entries)
+    kernel = native.kernel_of(text, entries, lambda: entries)
+    return kernel if interface == INTERFACE else released.of_second_release(kernel)
 
 
 def from_cython(source: str, label: str) -> Kernels:

@@ -47,6 +47,8 @@ cdef extern from * nogil:
     void spread_square "ldg_spread_square"(const double*, real*)
     void blend_with_mean "ldg_blend_with_mean"(const real*, const real*, int, const real*, Py_ssize_t, real*, real*)
     real extrapolated "ldg_extrapolated"(real, const real*, Py_ssize_t, int)
+    real held "ldg_held"(Table, Py_ssize_t, real)
+    Py_ssize_t to_integer "ldg_to_integer"(real)
     # turns.h
     void place_all "ldg_place_all"(Work*, const real*)
     Peak renew "ldg_renew"(Work*, const real*, double, mask, int, Peak)
@@ -71,6 +73,7 @@ cdef extern from * nogil:
     # special.h
     real bessel_j "ldg_bessel_j"(int, real)
     real bessel_i "ldg_bessel_i"(int, real)
+    real scaled_bessel_i "ldg_scaled_bessel_i"(int, real, real)
     real elliptic_k "ldg_elliptic_k"(int, real)
     real elliptic_e "ldg_elliptic_e"(int, real)
     # samples.h

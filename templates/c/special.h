@@ -17,13 +17,14 @@ static __attribute__((noinline, unused)) ldg_real ldg_bessel_j(int n, ldg_real a
     return a;
 }
 
-/* I_n(x) / x^n. Far out by Hankel's expansion, with the exponential in two halves so that it overflows last. */
-static __attribute__((noinline, unused)) ldg_real ldg_bessel_i(int n, ldg_real a) {
+/* I_n(x) / x^n. Far out by Hankel's expansion, over exp(shift), and with
+   the exponential in two halves so that it overflows last. */
+static __attribute__((noinline, unused)) ldg_real ldg_scaled_bessel_i(int n, ldg_real a, ldg_real shift) {
     LDG_EACH_LANE {
         double x = fabs(ldg_lane(a, l)), value = 1;
         if (x < 25) value = ldg_bessel_series(n, x * x / 4);
         else {
-            double half = exp(x / 2);
+            double half = exp((x - ldg_lane(shift, l)) / 2);
             for (int k = 24; k > 0; k--) value = 1 - value * (4 * n * n - (2 * k - 1) * (2 * k - 1)) / (8 * k * x);
             for (int k = 0; k < n; k++) value /= x;
             value = half == INFINITY ? half : half * (value / sqrt(6.283185307179586 * x)) * half;
@@ -32,6 +33,7 @@ static __attribute__((noinline, unused)) ldg_real ldg_bessel_i(int n, ldg_real a
     }
     return a;
 }
+LDG_INLINE ldg_real ldg_bessel_i(int n, ldg_real a) { return ldg_scaled_bessel_i(n, a, ldg_splat(0)); }
 
 /* The derivative of that order of pi / 2 times 2F1(top, 1 / 2; 1; m), from the first two. */
 LDG_COLD ldg_real ldg_elliptic_slope(double top, int order, ldg_real m, ldg_real before, ldg_real last) {

@@ -73,3 +73,10 @@ LDG_INLINE ldg_real ldg_extrapolated(ldg_real value, ldg_Input differences, Py_s
     }
     return value;
 }
+
+/* The stored argument of a switch while a step holds them, and otherwise `value`. */
+LDG_INLINE ldg_real ldg_held(ldg_Table sides, Py_ssize_t slot, ldg_real value) {
+    return LDG_MEMBERS == 1 && sides ? ldg_splat(sides[slot]) : value;
+}
+
+LDG_INLINE Py_ssize_t ldg_to_integer(ldg_real whole) { return ldg_first(whole); }

@@ -7,7 +7,11 @@ cdef inline Py_ssize_t record_size(Work* w) noexcept nogil:
 
 
 cdef inline Py_ssize_t optional_size(Work* w) noexcept nogil:
-    return CARRIES * state_size(w) + tangent_size(w) + ACCOUNTS * ACCOUNT
+    return CARRIES * state_size(w) + tangent_size(w) + ACCOUNTS * ACCOUNT + history_size(w)
+
+
+cdef inline Py_ssize_t history_size(Work* w) noexcept nogil:
+    return 2 * tangent_size(w) + SWITCHES * state_size(w) + WATCHED
 
 
 cdef inline real energy_at(Work* w, const real* point) noexcept nogil:
@@ -55,8 +59,20 @@ cdef void exchange_record(Work* w, double* record, int member, bint inward) noex
     record += (1 + HISTORY) * STAGES * tangent_size(w)
     exchange(carry_at(w, w.here), CARRIES * state_size(w), record, member, inward)
     record += CARRIES * state_size(w)
-    exchange(w.recent, tangent_size(w), record, member, inward)
     exchange(account_at(w, w.here), ACCOUNTS * ACCOUNT, record + tangent_size(w), member, inward)
+    if MEMBERS == 1:
+        exchange_history(w, record, record + tangent_size(w) + ACCOUNTS * ACCOUNT, inward)
+
+
+cdef void exchange_history(Work* w, double* peaks, double* rest, bint inward) noexcept nogil:
+    cdef Py_ssize_t n = tangent_size(w)
+    if first(w.head[HAS_SCALES]):
+        exchange(w.controller.peak, n, peaks, 0, inward)
+        exchange(w.controller.largest, n, rest, 0, inward)
+        exchange(w.controller.borrowed, n, rest + n, 0, inward)
+    if SWITCHES and first(w.head[HAS_SIDES]):
+        exchange(w.switches.reference, state_size(w), rest + 2 * n, 0, inward)
+    exchange(w.events.sides, WATCHED, rest + 2 * n + SWITCHES * state_size(w), 0, inward)
 
 
 cdef void write_row(Work* w, real* point, real t, double* rows, Py_ssize_t stride) noexcept nogil:
@@ -118,5 +134,5 @@ cdef void take_up(Work* w, Slice* plan) noexcept nogil:
                         member, True)
     w.alive = equal(status, splat(RUNNING))
     w.first_row, w.first_event = first(w.head[ROWS]), first(w.head[EVENTS])
-    w.chosen, w.probed = plan.chosen, False
+    w.probed, w.switches.stored = False, False
     w.sign = copysign(1.0, plan.until - plan.start)

@@ -14,7 +14,7 @@ cdef bint evaluate(Work* w, Wanted what, double* x, double* z, double t, double 
     start_run(w)
     w.alive = always()
     if what == STEP:
-        if any_member(insist(w, h, w.next)):
+        if any_member(fixed_step(w, h, w.next, True)):
             return False
         exchange(w.next, state_size(w), out, 0, False)
     elif what == HAMILTONIAN:

@@ -1,5 +1,6 @@
 cdef enum:  # what `extents` writes; the sites of each column follow
-    STATE_EXTENT, TANGENT_EXTENT, DIFFERENTIAL_EXTENT, OBSERVED_EXTENT, SCRATCH_EXTENT, TABLE_EXTENT, FIRST_COLUMN
+    STATE_EXTENT, TANGENT_EXTENT, DIFFERENTIAL_EXTENT, OBSERVED_EXTENT, SCRATCH_EXTENT, TABLE_EXTENT
+    TIME_SIDES_EXTENT, SIDES_EXTENT, TIME_CLEARANCES_EXTENT, STATE_CLEARANCES_EXTENT, FIRST_COLUMN
 
 
 cdef inline Py_ssize_t as_integer(double value) noexcept nogil:
@@ -23,19 +24,16 @@ cdef void read_values(Work* w, double* values) noexcept nogil:
 
 cdef void fill_tables(Work* w) noexcept nogil:
     cdef int j
-    spread(WEIGHTS, 1, STAGES, w.mean)
-    for j in range(STAGES * MEMBERS):
-        set_lane(w.weight + j // LANES, j % LANES, WEIGHTS[j // MEMBERS])
+    lay_out_rule(w)
     for j in range(BLOCKS * LANES):
-        set_lane(w.nodes + j // LANES, j % LANES, NODES[min(j // MEMBERS, STAGES - 1)])
+        set_lane(w.controller.nodes + j // LANES, j % LANES, LOBATTO_NODES[min(j // MEMBERS, STAGES - 1)])
+    for j in range(STAGES * MEMBERS):
+        set_lane(w.controller.weights + j // LANES, j % LANES, LOBATTO_WEIGHTS[j // MEMBERS])
     if MODAL:
-        spread(LEGENDRE, STAGES, STAGES, w.legendre)
-        for j in range((STAGES - 2) * MEMBERS, STAGES * MEMBERS):
-            set_lane(w.mode_noise + j // LANES, j % LANES, MODE_NOISE)
+        spread(LEGENDRE, STAGES, STAGES, w.controller.legendre)
     if MAY_WEIGH and DUALS:
         for j in range(tangent_size(w)):
             w.ones[j] = splat(1.0)
-    spread(PATH, STAGES, STAGES, w.path)
     if TURNS:
         spread_square(GAUSS, w.gauss)
         w.order = <Py_ssize_t*>w.listed
@@ -45,15 +43,27 @@ cdef void fill_tables(Work* w) noexcept nogil:
         spread(AVERAGING, STAGES, POINTS, w.averaging)
     if TIMED:
         spread(QUADRATURE_NODES, POINTS, 1, w.quadrature_nodes)
-        spread(SAMPLE_NODES, SAMPLES - 1, 1, w.sample_nodes)
-    if WATCHED or SWITCHES:
-        spread(SAMPLE_PATH, SAMPLES - 1, STAGES, w.sample_path)
-    if IMPLICIT:
-        spread(EIGENVALUES, STAGES, 2, w.eigenvalues)
-        spread(TO_MODES, STAGES, STAGES, w.to_modes)
-        spread(FROM_MODES, STAGES, STAGES, w.from_modes)
+    if SEARCHES:
+        spread(SAMPLE_NODES, SAMPLES, 1, w.search.nodes)
     for j in range(DENSE_SIZE * MEMBERS):
         set_lane(w.axes + j // LANES * DENSE_SIZE + j // MEMBERS, j % LANES, 1.0)
+
+
+cdef void open_search(Work* w, const real* found) noexcept nogil:
+    # Pairs of sites may have too many switches for the memory, which matters only to a run that follows them.
+    cdef Py_ssize_t most, slots = as_integer(first(found[<int>SIDES_EXTENT]))
+    w.switches.ends[0], w.switches.ends[1] = as_integer(first(found[<int>TIME_SIDES_EXTENT])), slots
+    w.search.counts[<int>TIME_SWITCHES] = as_integer(first(found[<int>TIME_CLEARANCES_EXTENT]))
+    w.search.counts[<int>STATE_SWITCHES] = as_integer(first(found[<int>STATE_CLEARANCES_EXTENT]))
+    w.search.counts[<int>EVENT_FORMULAS] = WATCHED
+    most = max(slots, w.search.counts[0], w.search.counts[1], w.search.counts[2])
+    w.search.memory = allocate(<double>most * ((SAMPLE_BLOCKS + 2) * sizeof(real) + 2 * sizeof(double)))
+    if w.search.memory:
+        w.search.values = <real*>w.search.memory
+        w.search.noise, w.search.samples = w.search.values + most, w.search.values + 2 * most
+        w.search.doubt = <double*>(w.search.samples + SAMPLE_BLOCKS * most)
+        w.switches.sides = w.search.doubt + most
+        w.switches.sides[1] = 1.0
 
 
 cdef void use_values(Work* w) noexcept nogil:
@@ -96,15 +106,21 @@ cdef int open_work(Opening* opening) noexcept nogil:
     w.scratch = w.observed + w.observed_size
     if FAMILY:
         lay_out(w, w.scratch + scratch)
+    if SEARCHES and MEMBERS == 1:
+        open_search(w, found)
+        if WATCHED and not w.search.memory:
+            return NO_MEMORY
     fill_tables(w)
     use_values(w)
     opening.state_size, opening.row_size = state_size(w), row_size(w)
     opening.record_size, opening.optional_size, opening.event_room = record_size(w), optional_size(w), event_room()
+    opening.history_size = history_size(w)
     return READY
 
 
 cdef void close_work(Work* w) noexcept nogil:
     release(w.memory)
+    release(w.search.memory)
     release(w.rare_memory)
     release(w)
 
@@ -131,9 +147,11 @@ cdef void observe_records(Work* w, double* records, double* rows) noexcept nogil
     cdef int member
     for member in range(MEMBERS):
         exchange_record(w, records + member * record_size(w), member, True)
-    w.alive = always()
+    w.alive, w.switches.held, w.switches.stored = always(), NULL, False
     if TIMED:
         time_at(w, w.here)[0] = w.head[TIME]
+    if IMPULSES and MEMBERS == 1 and first(w.head[HAS_SIDES]):
+        hold_sides(w)
     measure_point(w, w.here)
     write_row(w, w.here, w.head[TIME], rows, row_size(w))
 

@@ -1,7 +1,7 @@
 # Work and dissipation are Gauss's sums over the discrete differentials, so they balance H as exactly as a step
 # otherwise keeps it. The time takes its share of the correction, and that counts as work.
 
-cdef inline void book(real* total, real term) noexcept nogil:
+cdef inline void compensated_add(real* total, real term) noexcept nogil:
     cdef real high = total[0] + term, part = high - total[0]
     total[1] += (total[0] - (high - part)) + (term - part)
     total[0] = high + total[1]
@@ -35,15 +35,14 @@ cdef inline void open_books(Work* w, const real* x, double h) noexcept nogil:
     cdef Py_ssize_t d
     look_inside(w, x, &w.opening, w.target, &drive)
     w.jump, w.clock = w.target[0] - energy, (fabs(h) / 2) * drive
-    if JUMPS:
+    if JUMPS and not w.adaptive:
         # No rule can integrate dH/dt across a break, so the time takes all of the correction.
-        drive = past_a_break(w, w.opening, w.opening, w.closing, True)
-        w.clock = choose(less(splat(0.0), drive), splat(INFINITY), w.clock)
+        w.clock = choose(less(splat(0.0), holds_a_break(w)), splat(INFINITY), w.clock)
     if KEEPS_ENERGY:
         probe_start(w)
         for d in range(tangent_size(w)):
             power += magnitude(pull_in(w, w.before)[d]) * speed_in(w, w.before)[d]
-        w.leeway = larger(splat(0.0), (LEEWAY * fabs(h)) * power)
+        w.leeway = larger(splat(0.0), (HALF_DIGITS * fabs(h)) * power)
         w.target[0] += within((aim[0] - energy) + aim[1], w.leeway)
 
 
@@ -99,7 +98,7 @@ cdef real close_books(Work* w, const real* x, real* out) noexcept nogil:
         # An error of this sum that lies in the dead band is not corrected, and has one sign for many steps.
         miss = (w.target[0] - reached) - lost
         lost += choose(at_most(magnitude(miss), smaller(magnitude(lost), MISS_BANDS * w.band[0])), miss, splat(0.0))
-    book(account + <int>DISSIPATED, lost)
+    compensated_add(account + <int>DISSIPATED, lost)
     if not DRIVEN:
         return splat(0.0)
     look_inside(w, out, &w.closing, &energy, &drive)
@@ -108,13 +107,13 @@ cdef real close_books(Work* w, const real* x, real* out) noexcept nogil:
     drive = magnitude(w.span) * means[3] + (fabs(w.length) / 2) * drive
     share = w.held_alpha[0] * (drive + w.clock)
     if KEEPS_ENERGY:
-        # The state is spared the noise of the times, and so the work has it.
+        # Charge the rounding of the time to the work, not to the state.
         share += within(miss - share, choose(less(splat(0.0), drive), blur(w, x, drive), splat(0.0)))
     share = miss if w.projected else choose(is_finite(w.clock), share, miss)
     work += share + (w.jump + (reached - energy))
-    book(account + <int>WORK, work)
-    book(aim, work)
-    book(aim, -lost)
-    far = less(FORGIVEN_BANDS * bands_at(w, out)[0] + w.leeway, magnitude(aim[0] - reached))
+    compensated_add(account + <int>WORK, work)
+    compensated_add(aim, work)
+    compensated_add(aim, -lost)
+    far = less(ROUNDING_BANDS * bands_at(w, out)[0] + w.leeway, magnitude(aim[0] - reached))
     aim[0], aim[1] = choose(far, reached, aim[0]), choose(far, splat(0.0), aim[1])
     return miss - share

@@ -1,8 +1,9 @@
-# The clock is never an unknown. A break is a switch in time, and a step that ends on one sees only its own side.
+# The clock is never an unknown. A break is a switch in time, and a step that ends on one sees only its own side:
+# an adaptive step holds the switch there, and a fixed step keeps its times a few roundings inside itself.
 
-cdef inline double inside(double t, double h) noexcept nogil:
+cdef inline double inside(Work* w, double t, double h) noexcept nogil:
     # The time at which a step h from t has left a break at t behind.
-    return t + copysign(lesser(CLOCK_MARGIN * fabs(t) + TINY, fabs(h) / 4), h) if BREAKS else t
+    return t + copysign(lesser(LAST_BITS * fabs(t) + TINY, fabs(h) / 4), h) if BREAKS and not w.adaptive else t
 
 
 cdef inline double now(Work* w) noexcept nogil:
@@ -10,11 +11,11 @@ cdef inline double now(Work* w) noexcept nogil:
 
 
 cdef inline double departure(Work* w) noexcept nogil:
-    return inside(now(w), w.sign * INFINITY)
+    return inside(w, now(w), w.sign * INFINITY)
 
 
-cdef inline real time_within(double t, double h, real share) noexcept nogil:
-    cdef double opening = inside(t, h), closing = inside(t + h, -h)
+cdef inline real time_within(Work* w, double t, double h, real share) noexcept nogil:
+    cdef double opening = inside(w, t, h), closing = inside(w, t + h, -h)
     if not BREAKS:
         return t + h * share
     return smaller(splat(greater(opening, closing)), larger(splat(lesser(opening, closing)), t + h * share))
@@ -37,27 +38,27 @@ cdef inline void set_clock(Work* w, const real* x, double h) noexcept nogil:
     cdef double arrival = w.goal if x == w.here and h == w.goal_length else t + h
     cdef real time
     cdef int b
-    w.opening, w.middle, w.closing = splat(inside(t, h)), splat(t + h / 2), splat(inside(arrival, -h))
+    w.opening, w.middle, w.closing = splat(inside(w, t, h)), splat(t + h / 2), splat(inside(w, arrival, -h))
     w.arrival, w.span = splat(arrival), w.closing - w.opening
     for b in range(BLOCKS):
-        time = time_within(t, h, w.nodes[b])
+        time = time_within(w, t, h, w.nodes[b])
         signals(w, &time, w.signal + b * SIGNALS)
     for b in range(POINT_BLOCKS):
-        w.point_times[b] = time_within(t, h, coefficient(w.quadrature_nodes, b))
+        w.point_times[b] = time_within(w, t, h, coefficient(w.quadrature_nodes, b))
 
 
-cdef inline real past_a_break(Work* w, real origin, real low, real high, bint of_energy) noexcept nogil:
-    # Zero if no break lies between `origin` and `high`. Else about the way from `low` to `high` over that to it.
-    cdef real times[3]
-    cdef real found[2]
-    times[0], times[1], times[2] = origin, low, high
-    overshoot(w, times, found)
-    return found[1] if of_energy else found[0]
+cdef inline real holds_a_break(Work* w) noexcept nogil:
+    # 1 if a break of H lies inside the step.
+    cdef real times[2]
+    cdef real found
+    times[0], times[1] = w.opening, w.closing
+    passes_break(w, times, &found)
+    return found
 
 
 cdef inline real blur(Work* w, const real* x, real clock) noexcept nogil:
     # What the rounding of the times does to H in the step from x, given a finite part of their weight.
-    return account_at(w, x)[<int>JITTER] + (CLOCK_MARGIN * fabs(first(w.middle)) / (fabs(w.length) + TINY)) * clock
+    return account_at(w, x)[<int>JITTER] + (LAST_BITS * fabs(first(w.middle)) / (fabs(w.length) + TINY)) * clock
 
 
 cdef inline void measure_point(Work* w, real* point) noexcept nogil:

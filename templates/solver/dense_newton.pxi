@@ -65,7 +65,7 @@ cdef void factorise(Work* w, double h) noexcept nogil:
             invert_complex(re, re + n * n)
         else:
             invert_real(re)
-    w.factorised = True
+    w.iteration.factorised = True
 
 
 cdef inline void precondition(Work* w, real* r) noexcept nogil:
@@ -99,6 +99,6 @@ cdef inline void precondition(Work* w, real* r) noexcept nogil:
 
 cdef inline void steer(Work* w, double h, real* r) noexcept nogil:
     # The residual r becomes Newton's update.
-    if not w.factorised:
+    if not w.iteration.factorised:
         factorise(w, h)
     precondition(w, r)

@@ -10,6 +10,15 @@ cdef inline bint uses_jacobian(Work* w) noexcept nogil:
     return DENSE_NEWTON and first(w.head[MODE]) == DENSE
 
 
+cdef inline void apply_newton_inverse(Work* w, double h, real* r) noexcept nogil:
+    # With a Jacobian, the residual r becomes Newton's update. Without one, it is the update as it stands.
+    if uses_jacobian(w):
+        if NEWTON_FIRST:
+            steer(w, h, r)
+        elif has_rare_parts(w):
+            rare(w).steer(w, h, r)
+
+
 cdef inline real update(Work* w, double h, mask live, bint corrects) noexcept nogil:
     # Move the unknowns toward h times the right side in w.f, and its correction if asked. Gives the change.
     # What a loop over sites needs of `w` is read before it, or the compiler would not vectorise it.
@@ -17,7 +26,7 @@ cdef inline real update(Work* w, double h, mask live, bint corrects) noexcept no
     cdef real delta, new, size
     cdef Peak change = no_peak(), motion = no_peak()
     cdef Output k = w.k, f = w.f
-    cdef Input scale = w.scale, p = w.held if FREEZES and MEMBERS > 1 else w.p
+    cdef Input scale = w.iteration.scale, p = w.held if FREEZES and MEMBERS > 1 else w.p
     cdef real noise[INTEGRALS]
     cdef real alpha[INTEGRALS]
     for d in range(INTEGRALS):
@@ -28,11 +37,7 @@ cdef inline real update(Work* w, double h, mask live, bint corrects) noexcept no
                 at = b * n + d
                 delta = f[at] + combined(alpha, p + b * INTEGRALS * n + d, n) if corrects else f[at]
                 f[at] = h * delta - k[at]
-        if uses_jacobian(w):
-            if NEWTON_FIRST:
-                steer(w, h, f)
-            elif has_rare_parts(w):
-                rare(w).steer(w, h, f)
+        apply_newton_inverse(w, h, f)
     for b in range(BLOCKS):
         for d in range(n):
             at = b * n + d
@@ -48,7 +53,7 @@ cdef inline real update(Work* w, double h, mask live, bint corrects) noexcept no
             size = rough_inverse(size)
             change, motion = raised(change, delta * size), raised(motion, new * size)
             k[at] = choose(live, new, k[at]) if MEMBERS > 1 else new
-    w.motion = choose(live, max_across(smaller(splat(1.0), height(motion))), w.motion)
+    w.iteration.motion = choose(live, max_across(smaller(splat(1.0), height(motion))), w.iteration.motion)
     return max_across(smaller(splat(INFINITY), height(change)))
 
 
@@ -70,7 +75,7 @@ cdef inline real correction_size(Work* w, double h) noexcept nogil:
     cdef Py_ssize_t b, d, n = tangent_size(w)
     cdef real shift
     cdef Peak size = no_peak()
-    cdef Input p = w.p, k = w.k, scale = w.scale, alpha = w.alpha
+    cdef Input p = w.p, k = w.k, scale = w.iteration.scale, alpha = w.alpha
     for b in range(BLOCKS):
         for d in range(n):
             shift = combined(alpha, p + b * INTEGRALS * n + d, n)
@@ -100,12 +105,12 @@ cdef inline mask stopped_contracting(real ratio) noexcept nogil:
 
 
 cdef inline mask worth_correcting(real left, real motion, real correction) noexcept nogil:
-    return at_most(left, larger(READY_FOR_CORRECTION * motion, correction))
+    return at_most(left, larger(HALF_DIGITS * motion, correction))
 
 
 cdef inline mask correction_has_settled(Work* w, real change, real correction) noexcept nogil:
     # What is left of it shows in the balance. With the Euclidean weights, a fixed step keeps its released results.
-    cdef real motion = w.motion
+    cdef real motion = w.iteration.motion
     if DRIVEN or (DISSIPATIVE and weighs(w)):
         correction = larger(correction, ROUGH_SLOPE * square_root(correction * motion))
     return less(CORRECTION_SLOPE * correction * change, EPS * motion)
@@ -115,21 +120,21 @@ cdef inline mask too_dependent(Work* w) noexcept nogil:
     return at_most(w.totals[INDEPENDENCE], splat(DEPENDENT))
 
 
-cdef inline void note_contraction(Work* w, double change, double ratio, int n, Phase phase) noexcept nogil:
-    # For the choice of the next step. Only the first phase counts, and only while it is far above the noise.
-    if phase == (ROUGH if CHEAP_FIELD else FULL):
-        if not n:
-            w.shrinkage, w.shrinkings = 1.0, 0
-        elif change > CLEAR_OF_NOISE * first(w.motion):
-            w.shrinkage, w.shrinkings = w.shrinkage * ratio, w.shrinkings + 1
+cdef inline void note_contraction(Work* w, double change, double ratio, int n) noexcept nogil:
+    # For the choice of the next step. It counts only while the change is far above the noise.
+    if not n:
+        w.iteration.shrinkage, w.iteration.shrinkings = 1.0, 0
+    elif change > HALF_DIGITS * first(w.iteration.motion):
+        w.iteration.shrinkage *= ratio
+        w.iteration.shrinkings += 1
 
 
 cdef inline bint goes_briskly(Work* w, double change, double correction) noexcept nogil:
     # Whether a single member plainly contracts and is not there yet. `correction` is negative if none is to come.
-    cdef double before = first(w.change), aim = last_digit()
+    cdef double before = first(w.iteration.change), aim = last_digit()
     cdef double expected = before * lesser(first(w.head[CONTRACTION]), 1.0)
     if correction >= 0:
-        aim = greater(aim, greater(READY_FOR_CORRECTION * first(w.motion), correction))
+        aim = greater(aim, greater(HALF_DIGITS * first(w.iteration.motion), correction))
     if change < BRISK * before and change * greater(change, expected) > aim * before:
         w.head[CONTRACTION] = splat(change / before)
         return True
@@ -140,26 +145,26 @@ cdef mask sweep(Work* w, const real* x, double h, mask live, Phase phase) noexce
     # Iterate until each live member has converged, has failed, or is ready for the next phase, as returned.
     cdef int n
     cdef double patience = NEWTON_PATIENCE if uses_jacobian(w) else PLAIN_PATIENCE
-    cdef double gain = NEWTON_GAIN if uses_jacobian(w) else PLAIN_GAIN
+    cdef double gain = NEWTON_GAIN if uses_jacobian(w) else NO_CONTRACTION
     cdef real change, ratio, left, best = splat(INFINITY), waited = splat(0.0)
     cdef real size = w.head[CORRECTION], last_size = size
     cdef mask done, stuck, better, settled, onward = never()
     cdef bint turns = TURNS and not uses_jacobian(w)
     if turns and phase != FULL and phase != FROZEN:
         begin_turns(w, x, live)
-    w.in_turns = turns
-    for n in range(MOST_PLAIN_ITERATIONS if w.solver == FIXED_POINT else MOST_ITERATIONS):
+    w.iteration.in_turns = turns
+    for n in range(MOST_TRIES if w.solver == FIXED_POINT else MOST_ITERATIONS):
         if not any_member(live) or abandoned(w):
             break
-        if CHEAP_FIELD and phase != FULL:
+        if phase == BARE or (CHEAP_FIELD and phase != FULL):
             if not turns:
                 uncorrected(w, x, w.k, w.f)
         else:
             right_side(w, x, w.k, w.f)
             if INTEGRALS > 1:
                 stuck = both(live, too_dependent(w))
-                w.dependent = any_member(stuck)
-                w.failed, live = either(w.failed, stuck), without(live, stuck)
+                w.iteration.dependent = any_member(stuck)
+                w.iteration.failed, live = either(w.iteration.failed, stuck), without(live, stuck)
                 if not any_member(live):
                     break
             if KEEPS_ENERGY:
@@ -172,50 +177,53 @@ cdef mask sweep(Work* w, const real* x, double h, mask live, Phase phase) noexce
         if turns:
             change = take_turns(w, x, h, live, phase == FULL)
         else:
-            change = update(w, h, live, KEEPS_ENERGY and (not CHEAP_FIELD or phase == FULL or phase == FROZEN))
+            change = update(w, h, live, KEEPS_ENERGY and (phase == FULL or phase == FROZEN))
         w.head[ITERATIONS] += choose(live, splat(1.0), splat(0.0))
 
         if MEMBERS == 1 and phase != FULL and (n or phase == FROZEN) and not first(waited):
             if goes_briskly(w, first(change), first(size) if phase == ROUGH else -1.0):
-                best = w.change = change
-                if w.chosen:
-                    note_contraction(w, first(change), first(w.head[CONTRACTION]), n, phase)
+                best = w.iteration.change = change
+                if w.adaptive:
+                    note_contraction(w, first(change), first(w.head[CONTRACTION]), n)
                 continue
 
         left, ratio = change, splat(0.0)
         if n or phase == FROZEN:
             # The contraction often alternates, so the slower of the last two counts.
-            ratio = change / (w.change + TINY)
+            ratio = change / (w.iteration.change + TINY)
             left = left_after(change, smaller(splat(1.0), larger(ratio, w.head[CONTRACTION])))
             w.head[CONTRACTION] = choose(live, ratio, w.head[CONTRACTION])
-        w.change = choose(live, change, w.change)
-        if MEMBERS == 1 and w.chosen:
-            note_contraction(w, first(change), first(ratio), n, phase)
+        w.iteration.change = choose(live, change, w.iteration.change)
+        if MEMBERS == 1 and w.adaptive:
+            note_contraction(w, first(change), first(ratio), n)
         better = less(change, gain * best)
         best, waited = choose(better, change, best), choose(better, splat(0.0), waited + 1.0)
         stuck = negate(both(is_finite(change), less(waited, splat(patience))))
-        done = either(resolved(left, w.motion), both(at_rounding(change), either(stuck, stopped_contracting(ratio))))
+        done = either(resolved(left, w.iteration.motion), both(at_rounding(change), either(stuck, stopped_contracting(ratio))))
         if CHEAP_FIELD and phase == ROUGH:
-            done = either(done, worth_correcting(left, w.motion, size))
+            done = either(done, worth_correcting(left, w.iteration.motion, size))
             onward = either(onward, both(live, done))
         if FREEZES and phase == FULL:
             settled = without(both(live, correction_has_settled(w, change, larger(size, last_size))), done)
             onward, done = either(onward, settled), either(done, settled)
         stuck = without(both(live, stuck), done)
-        w.failed, live = either(w.failed, stuck), without(live, either(done, stuck))
-    w.failed, w.in_turns = either(w.failed, live), False
+        w.iteration.failed, live = either(w.iteration.failed, stuck), without(live, either(done, stuck))
+    w.iteration.failed, w.iteration.in_turns = either(w.iteration.failed, live), False
     return onward
 
 
 cdef mask converge_here "ldg_converge_here"(Work* w, const real* x, double h, mask live) noexcept nogil:
     # Solve for w.k from the guess that it holds. Gives the members for which that failed.
-    w.failed, w.factorised = never(), False
+    w.iteration.failed, w.iteration.factorised = never(), False
+    if MEMBERS == 1 and w.adaptive:
+        sweep(w, x, h, live, BARE)
+        return w.iteration.failed
     if CHEAP_FIELD:
         live = sweep(w, x, h, live, ROUGH)
     live = sweep(w, x, h, live, FULL)
     if FREEZES:
         sweep(w, x, h, live, FROZEN)
-    return w.failed
+    return w.iteration.failed
 
 
 cdef inline int shake(unsigned int* bits) noexcept nogil:
@@ -229,24 +237,37 @@ cdef void allow_for_rounding(Work* w, double h) noexcept nogil:
     cdef Py_ssize_t d
     probe_start(w)
     for d in range(tangent_size(w)):
-        w.scale[d] += (BOUND_AS_SCALE * fabs(h)) * noise_in(w, w.before)[d]
+        w.iteration.scale[d] += (BOUND_AS_SCALE * fabs(h)) * noise_in(w, w.before)[d]
+
+
+cdef void disturb_start(Work* w, const real* x, unsigned int* bits) noexcept nogil:
+    # w.nearby becomes x with other last bits.
+    cdef Py_ssize_t d
+    copy(w.nearby, x, point_size(w))
+    for d in range(state_size(w)):
+        w.nearby[d] = x[d] * (1.0 + EPS * shake(bits))
+
+
+cdef inline real largest_difference(Work* w, const real* a, const real* b, Py_ssize_t d) noexcept nogil:
+    # Of one coordinate over the stages, or zero if that is not finite.
+    cdef Py_ssize_t block, n = tangent_size(w)
+    cdef real most = splat(0.0)
+    for block in range(BLOCKS):
+        most = larger(most, magnitude(a[block * n + d] - b[block * n + d]))
+    most = max_across(most)
+    return choose(is_finite(most), most, splat(0.0))
 
 
 cdef void allow_for_noise(Work* w, const real* x, double h) noexcept nogil:
     # Widen each scale by how far the right side moves when x is disturbed in its last bits.
-    cdef Py_ssize_t b, d, n = tangent_size(w)
+    cdef Py_ssize_t d
     cdef unsigned int bits = 1
-    cdef real moved
     # The bound is that of the step's start, and so too lenient for a small system whose stages are far from it.
-    if not uses_jacobian(w) or w.chosen:
+    if not uses_jacobian(w) and not uses_radau(w):
         allow_for_rounding(w, h)
     corrected(w, x, w.k, w.spare)
-    copy(w.nearby, x, point_size(w))
     for _ in range(SHAKES):
-        for d in range(state_size(w)):
-            w.nearby[d] = x[d] * (1.0 + EPS * shake(&bits))
+        disturb_start(w, x, &bits)
         corrected(w, w.nearby, w.k, w.f)
-        for b in range(BLOCKS):
-            for d in range(n):
-                moved = max_across(larger(splat(0.0), magnitude(w.f[b * n + d] - w.spare[b * n + d])))
-                w.scale[d] += choose(is_finite(moved), (NOISE_AS_SCALE * fabs(h)) * moved, splat(0.0))
+        for d in range(tangent_size(w)):
+            w.iteration.scale[d] += (NOISE_AS_SCALE * fabs(h)) * largest_difference(w, w.f, w.spare, d)

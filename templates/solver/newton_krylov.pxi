@@ -27,10 +27,10 @@ cdef void choose_units(Work* w, const real* x, const real* residual) noexcept no
     sizes(w, x, w.unit)
     for b in range(BLOCKS):
         for d in range(n):
-            w.unit[d] += max_across(magnitude(w.k[b * n + d]) + RESIDUAL_AS_UNIT * magnitude(residual[b * n + d]))
-    level(w, w.unit, w.largest)
+            w.unit[d] += max_across(magnitude(w.k[b * n + d]) + LEAST_PROGRESS * magnitude(residual[b * n + d]))
+    level(w, w.unit, w.iteration.largest)
     for d in range(n):
-        w.unit[d] = choose(less(splat(TINY), w.largest[d]), splat(1.0) / w.largest[d], splat(1.0))
+        w.unit[d] = choose(less(splat(TINY), w.iteration.largest[d]), splat(1.0) / w.iteration.largest[d], splat(1.0))
 
 
 cdef inline void apply_preconditioner(Work* w, double h, real* r) noexcept nogil:
@@ -57,7 +57,7 @@ cdef double gmres(Work* w, const real* x, double h, double norm, bint steered, r
         if steered:
             apply_preconditioner(w, h, out)
         linearised(w, x, w.k, out, v)
-        w.effort += KRYLOV_EFFORT + n * ORTHOGONAL_EFFORT
+        w.iteration.effort += DERIVATIVE_EFFORT + n * PRODUCT_EFFORT
         combine(w, v, 1.0, out, -h, v)
         for i in range(n + 1):
             column[i] = inner(w, v, w.basis + i * size)
@@ -87,12 +87,19 @@ cdef double relative_size(Work* w, const real* delta) noexcept nogil:
     cdef real size = splat(0.0)
     for b in range(BLOCKS):
         for d in range(n):
-            size = larger(size, magnitude(delta[b * n + d]) / (w.scale[d] + magnitude(w.k[b * n + d])))
+            size = larger(size, magnitude(delta[b * n + d]) / (w.iteration.scale[d] + magnitude(w.k[b * n + d])))
     return first(max_across(size))
 
 
 cdef bint is_noise(Work* w, const real* delta) noexcept nogil:
-    return relative_size(w, delta) < NOISY_UPDATE or inner(w, delta, delta) < NOISY_SQUARE
+    return relative_size(w, delta) < ROUNDING_CHANGE or inner(w, delta, delta) < ROUNDING_CHANGE * ROUNDING_CHANGE
+
+
+cdef void pool(Work* w, const real* values, real* out) noexcept nogil:
+    # The largest magnitude within each run of coordinates, at any site.
+    parts(w, values, w.gauge + 5 * tangent_size(w) if FAMILY else out)
+    if FAMILY:
+        peaks(w, w.gauge + 5 * tangent_size(w), out)
 
 
 cdef bint is_rounding(Work* w, const real* residual, const real* scale, double roundings) noexcept nogil:
@@ -130,10 +137,10 @@ cdef bint newton_krylov(Work* w, const real* x, double h) noexcept nogil:
     cdef bint steered = False
     cdef int updates
     begin_step(w, x, h)
-    for updates in range(MOST_NEWTON_UPDATES):
+    for updates in range(MOST_ITERATIONS):
         residual_at(w, x, h, w.k, w.basis)
         choose_units(w, x, w.basis)
-        w.residual = norm = sqrt(inner(w, w.basis, w.basis))
+        w.iteration.residual = norm = sqrt(inner(w, w.basis, w.basis))
         w.head[ITERATIONS] += 1.0
         if not 0 < norm < INFINITY:
             w.cause = NOT_FINITE
@@ -146,13 +153,13 @@ cdef bint newton_krylov(Work* w, const real* x, double h) noexcept nogil:
         elif not updates:
             steered = can_relax(w, h, w.basis, norm)
         elif steered:
-            w.stiffness = stiffness(w, h)
+            w.iteration.stiffness = stiffness(w, h)
         left = gmres(w, x, h, norm, steered, w.direction)
         if abandoned(w):
             break
         change = relative_size(w, w.direction)
         w.cause, damping = NOT_CONVERGED, 1.0
-        while damping > LEAST_DAMPING:
+        while damping > LEAST_PROGRESS:
             combine(w, w.trial, 1.0, w.k, damping, w.direction)
             after = residual_at(w, x, h, w.trial, w.f)
             if after <= (1 - SUFFICIENT_GAIN * damping * (1 - left)) * norm:
@@ -161,38 +168,38 @@ cdef bint newton_krylov(Work* w, const real* x, double h) noexcept nogil:
             if not after < INFINITY:
                 w.cause = NOT_FINITE
             damping /= 2
-        if left < EXACT_UPDATE and change * fmin(1.0, NEXT_UPDATE * after / norm) < LAST_UPDATE:
+        if left < EXACT_UPDATE and change * fmin(1.0, SLOW_TAIL * after / norm) < LAST_BITS:
             return True
         if not after < norm / 2:
             # An update that gains little has met the noise, or a fold.
             allow_for_noise(w, x, h)
             if left < EXACT_UPDATE and is_noise(w, w.direction):
                 return True
-            if uses_jacobian(w) and not w.chosen:
+            if uses_jacobian(w) and not w.adaptive:
                 allow_for_rounding(w, h)
             residual_at(w, x, h, w.k, w.f)
             # Near the end of a chart Newton's matrix is singular, and a small residual proves nothing.
-            if turn_of(w, h) < RELIABLE_TURN and is_rounding(w, w.f, w.scale, NOISY_RESIDUAL):
+            if turn_of(w, h) < RELIABLE_TURN and is_rounding(w, w.f, w.iteration.scale, ROUNDING_CHANGE):
                 return True
             begin_step(w, x, h)
-        if damping <= LEAST_DAMPING:
+        if damping <= LEAST_PROGRESS:
             break
     return False
 
 
 cdef bint continuation(Work* w, const real* x, double h) noexcept nogil:
-    # Follow the solution from a step of zero to h.
-    cdef double reached = 0.0, stride = FIRST_STRIDE, aim
+    # Follow the solution from a step of zero to h, by strides that double or are quartered.
+    cdef double reached = 0.0, stride = 0.25, aim
     clear(w.followed, stages_size(w))
-    for _ in range(MOST_STRIDES):
+    for _ in range(MOST_ITERATIONS):
         aim = fmin(1.0, reached + stride)
         combine(w, w.k, aim / reached if reached else 0.0, w.followed, 0.0, w.followed)
         if newton_krylov(w, x, aim * h):
             copy(w.followed, w.k, stages_size(w))
-            reached, stride = aim, LONGER_STRIDE * stride
+            reached, stride = aim, 2 * stride
         else:
-            stride *= SHORTER_STRIDE
-        if reached == 1 or abandoned(w) or stride < FOLD * fmax(reached, LEAST_WAY):
+            stride /= 4
+        if reached == 1 or abandoned(w) or stride < LEAST_PROGRESS * fmax(reached, SUFFICIENT_GAIN):
             break
     return reached == 1
 
@@ -210,22 +217,28 @@ cdef bint ends_well(Work* w, const real* x, real* out) noexcept nogil:
     return not any_member(conclude(w, x, out))
 
 
-cdef bint solve_hard(Work* w, const real* x, double h, real* out, bint thorough) noexcept nogil:
+cdef bint solve_hard(Work* w, const real* x, double h, real* out) noexcept nogil:
     cdef bint solved
-    if INTEGRALS > 1 and (w.dependent or first(w.head[MODE]) == KRYLOV):
+    if w.adaptive:
+        # It is shortened in place of any further try.
+        solved = solve_stages(w, x, h, False)
+        # The noise of a stiff residual is not that of its solution.
+        begin_step(w, x, h)
+        return solved and not any_member(conclude(w, x, out))
+    if INTEGRALS > 1 and (w.iteration.dependent or first(w.head[MODE]) == KRYLOV):
         # An iteration that diverged has not seen the true stages, so ask at the start.
         begin_step(w, x, h)
-        guess_straight(w, h * SHORT_LOOK)
+        guess_straight(w, h * HALF_DIGITS)
         right_side(w, x, w.k, w.f)
-        w.dependent = any_member(too_dependent(w))
-    if not w.dependent and solve_stages(w, x, h, thorough and INTEGRALS == 1) and ends_well(w, x, out):
+        w.iteration.dependent = any_member(too_dependent(w))
+    if not w.iteration.dependent and solve_stages(w, x, h, INTEGRALS == 1) and ends_well(w, x, out):
         return True
     if INTEGRALS == 1:
         return False
-    if not w.dependent and not first(w.totals[INDEPENDENCE]) < NEARLY_DEPENDENT:
-        if thorough and continuation(w, x, h) and ends_well(w, x, out):
+    if not w.iteration.dependent and not first(w.totals[INDEPENDENCE]) < NEARLY_DEPENDENT:
+        if continuation(w, x, h) and ends_well(w, x, out):
             return True
     w.bare = True
-    solved = solve_stages(w, x, h, thorough)
+    solved = solve_stages(w, x, h, True)
     w.bare = False
     return solved and project(w, x, h, out, True)

@@ -9,7 +9,7 @@ cdef extern from * nogil:
 # a run first needs it. They are always called through this table, so no bit depends on when that was.
 cdef struct RareParts:
     void (*steer)(Work*, double, real*) noexcept nogil
-    bint (*solve_hard)(Work*, const real*, double, real*, bint) noexcept nogil
+    bint (*solve_hard)(Work*, const real*, double, real*) noexcept nogil
     bint (*project)(Work*, const real*, double, real*, bint) noexcept nogil
     void (*meet_integrals)(Work*, real*) noexcept nogil
 

@@ -4,17 +4,19 @@ cdef void predict(Work* w, const real* k, double start, double ratio) noexcept n
     cdef int b, j
     cdef real at, product
     cdef real rows[STAGES]
-    ratio = 1.0 if fabs(ratio - 1) < SAME_LENGTH and w.chosen else ratio
+    cdef const double* nodes = of_rule(w, NODES, STAGES)
+    cdef const double* barycentric = of_rule(w, BARYCENTRIC, STAGES)
+    ratio = 1.0 if fabs(ratio - 1) < HALF_DIGITS and w.adaptive else ratio
     if not w.has_guess or start != w.guess_start or ratio != w.guess_ratio:
         for b in range(BLOCKS):
             # Lagrange's polynomials, as the product of the factors before each node and of those after it.
             at, product = start + ratio * w.nodes[b], splat(ratio)
             for j in range(STAGES):
-                rows[j], product = product * BARYCENTRIC[j], product * (at - NODES[j])
+                rows[j], product = product * barycentric[j], product * (at - nodes[j])
             product = splat(1.0)
             for j in range(STAGES - 1, -1, -1):
                 set_coefficient(w.guess, b * STAGES + j, rows[j] * product)
-                product *= at - NODES[j]
+                product *= at - nodes[j]
         w.has_guess, w.guess_start, w.guess_ratio = True, start, ratio
     blend(w.guess, BLOCKS, STAGES, k, tangent_size(w), w.k)
 

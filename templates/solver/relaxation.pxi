@@ -49,17 +49,18 @@ cdef void relax(Work* w, double h, real* r) noexcept nogil:
     cdef real* source = z + size
     cdef real* one = source + size
     cdef real* other = one + size
+    cdef const double* values = of_rule(w, EIGENVALUES, 2 * STAGES)
     cdef int j
     for j in range(STAGES):
-        square = EIGENVALUES[2 * j] * EIGENVALUES[2 * j] + EIGENVALUES[2 * j + 1] * EIGENVALUES[2 * j + 1]
-        slowest, fastest = fmin(slowest, EIGENVALUES[2 * j] / square), fmax(fastest, 1 / sqrt(square))
-    step = STABLE_RELAXATION / (w.stiffness + fastest)
+        square = values[2 * j] * values[2 * j] + values[2 * j + 1] * values[2 * j + 1]
+        slowest, fastest = fmin(slowest, values[2 * j] / square), fmax(fastest, 1 / sqrt(square))
+    step = STABLE_RELAXATION / (w.iteration.stiffness + fastest)
     # The unknown is z - r, whose rate has the constant term h J r.
     blend(w.to_modes, BLOCKS, STAGES, r, tangent_size(w), one)
     apply_slope(w, one, source)
     combine(w, source, h, source, 0.0, source)
     clear(z, size)
-    for _ in range(<int>fmin(RELAXED_FOLDS / (slowest * step) + 1, MOST_RELAXATIONS)):
+    for _ in range(<int>fmin(RELAXED_FOLDS / (slowest * step) + 1, MOST_TRIES)):
         if abandoned(w):
             break
         relaxation_rate(w, h, 1.0, z, source, w.sloped)
@@ -67,15 +68,15 @@ cdef void relax(Work* w, double h, real* r) noexcept nogil:
         relaxation_rate(w, h, step / 3, one, w.sloped, other)
         relaxation_rate(w, h, step / 2, other, w.sloped, one)
         add_multiple(z, splat(step), one, size)
-        w.effort += RELAXATION_EFFORT
+        w.iteration.effort += DERIVATIVE_EFFORT
     blend(w.from_modes, BLOCKS, STAGES, z, tangent_size(w), one)
     add_multiple(r, splat(1.0), one, size)
 
 
 cdef bint can_relax(Work* w, double h, const real* residual, double norm) noexcept nogil:
     # Whether the step is stiff, and the Jacobian has no mode that grows so fast that relaxing diverges.
-    w.stiffness = stiffness(w, h)
-    if w.stiffness < STIFF_STEP:
+    w.iteration.stiffness = stiffness(w, h)
+    if w.iteration.stiffness < STIFF_STEP:
         return False
     copy(w.direction, residual, stages_size(w))
     relax(w, h, w.direction)

@@ -11,7 +11,7 @@ cdef inline const real* increment(Work* w, const real* k, real* eta) noexcept no
 cdef inline const real* stages_in_chart(Work* w, const real* k, real* y) noexcept nogil:
     if STAGES == 1:
         return k  # a lone stage lies at the centre, and its formulas read no y
-    blend(w.path, BLOCKS, STAGES, k, tangent_size(w), y)
+    blend(w.stage_path, BLOCKS, STAGES, k, tangent_size(w), y)
     return y
 
 
@@ -55,7 +55,7 @@ cdef inline void uncorrected(Work* w, const real* x, const real* k, real* out) n
     cdef const real* eta = k
     cdef const real* y = k
     if STAGES > 1:
-        blend_with_mean(w.path, w.mean, STAGES, k, n, w.y, w.eta)
+        blend_with_mean(w.stage_path, w.mean, STAGES, k, n, w.y, w.eta)
         eta, y = w.eta, w.y
     centre(w, x, eta, w.c)
     for b in range(BLOCKS):
@@ -77,7 +77,7 @@ cdef void right_side_here "ldg_right_side_here"(Work* w, const real* x, const re
     cdef Py_ssize_t b, at, n = tangent_size(w)
     cdef real sums[SUMS]
     cdef const real* eta = increment(w, k, w.eta)
-    cdef bint placed = TURNS and w.in_turns
+    cdef bint placed = TURNS and w.iteration.in_turns
     cdef const real* y = w.zero if placed else stages_in_chart(w, k, w.y)
     cdef const real* z = weighted_stages(w, x, k, eta) if weighs(w) else k
     ends(w, x, eta, &w.closing, w.c, w.end)
@@ -101,7 +101,7 @@ cdef void right_side_here "ldg_right_side_here"(Work* w, const real* x, const re
 
 cdef void corrected(Work* w, const real* x, const real* k, real* out) noexcept nogil:
     # The whole right side over h.
-    if INTEGRALS > 1 and w.bare:
+    if MEMBERS == 1 and w.bare:
         uncorrected(w, x, k, out)
         return
     right_side(w, x, k, out)
@@ -121,7 +121,7 @@ cdef void linearised(Work* w, const real* x, const real* k, const real* d_k, rea
     cdef const real* d_eta = increment(w, d_k, w.d_eta)
     cdef const real* z = k
     cdef const real* d_z = d_k
-    if INTEGRALS > 1 and w.bare:
+    if MEMBERS == 1 and w.bare:
         centre_slope(w, x, eta, d_eta, w.d_c)
         for b in range(BLOCKS):
             field_slope(w, w.c, y + b * n, w.signal + b * SIGNALS, w.d_c, d_y + b * n, out + b * n)

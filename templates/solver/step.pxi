@@ -5,19 +5,24 @@ cdef inline bint abandoned(Work* w) noexcept nogil:
 
 cdef inline bint knows_speeds(Work* w) noexcept nogil:
     # Whether the start is probed in any case, and tells what the stages are like, as it does not in a stiff step.
-    return (MEMBERS == 1 and w.chosen) or (TURNS and MUST_WEIGH and first(w.head[MODE]) == PLAIN)
+    if MEMBERS == 1 and w.adaptive:
+        return not uses_radau(w)
+    return TURNS and MUST_WEIGH and first(w.head[MODE]) == PLAIN
 
 
 cdef void begin_step(Work* w, const real* x, double h) noexcept nogil:
     # The scale of each unknown, and what the step from the point x aims at.
     cdef Py_ssize_t d
-    sizes(w, x, w.scale)
+    cdef bint adaptive = MEMBERS == 1 and w.adaptive
+    sizes(w, x, w.iteration.scale)
+    if adaptive and LINEAR and w.controller.has_atol:
+        scale_by_entry(w, x)
     if knows_speeds(w):
         probe_start(w)
-        add_multiple(w.scale, splat(fabs(h)), speed_in(w, w.before), tangent_size(w))
-    level(w, w.scale, w.largest)
+        add_multiple(w.iteration.scale, splat(fabs(h)), speed_in(w, w.before), tangent_size(w))
+    level(w, w.iteration.scale, w.iteration.largest)
     for d in range(tangent_size(w)):
-        w.scale[d] += LEAST_SHARE * w.largest[d] + TINY
+        w.iteration.scale[d] += (least_scale(w, d) if adaptive else HALF_DIGITS * w.iteration.largest[d]) + TINY
     if knows_speeds(w):
         allow_for_rounding(w, h)
     w.length = h
@@ -25,40 +30,44 @@ cdef void begin_step(Work* w, const real* x, double h) noexcept nogil:
     copy(w.band, bands_at(w, x), INTEGRALS)
     if TIMED:
         set_clock(w, x, h)
+    if adaptive and KEEPS_ENERGY:
+        return
     if DRIVEN:
         open_books(w, x, h)
     elif DISSIPATIVE:
         w.target[0] = integrals_at(w, x)[0]
 
 
-cdef mask refused(Work* w, const real* x, real* out) noexcept nogil:
+cdef mask finish_step(Work* w, const real* x, real* out) noexcept nogil:
     # Make the state `out` a point. Gives the members for which it is not finite, or far off its level.
     cdef Py_ssize_t d
     cdef real stray, bands, miss = splat(0.0), total = splat(0.0)
     cdef mask good
+    # An adaptive step restores its integrals, and fills in its account, once it is solved.
+    cdef bint is_complete = not (MEMBERS == 1 and w.adaptive and KEEPS_ENERGY)
     set_time(w, out, first(w.arrival))
     measure_point(w, out)
-    if ACCOUNTS:
+    if ACCOUNTS and is_complete:
         miss = close_books(w, x, out)
         total = 0.0 * imbalance(w, out)
     for d in range(state_size(w) + INTEGRALS):
         total += 0.0 * out[d]
     good = is_finite(total)
     w.cause = NOT_CONVERGED if any_member(good) else NOT_FINITE
-    if KEEPS_ENERGY:
+    if KEEPS_ENERGY and is_complete:
         for d in range(INTEGRALS):
             stray, bands = integrals_at(w, out)[d] - w.target[d], bands_at(w, x)[d] + bands_at(w, out)[d]
             stray = copysign(1.0, w.length) * stray if DISSIPATIVE else magnitude(stray)
             if DRIVEN and not d:
                 stray = magnitude(miss)
                 bands += w.band[0] + account_at(w, out)[<int>JITTER] + TINY
-            good = both(good, at_most(STRAY * stray, bands))
+            good = both(good, at_most(HALF_DIGITS * stray, bands))
     return negate(good)
 
 
 cdef inline mask conclude(Work* w, const real* x, real* out) noexcept nogil:
     move(w, x, increment(w, w.k, w.eta), out)
-    return refused(w, x, out)
+    return finish_step(w, x, out)
 
 
 cdef inline void field_at(Work* w, const real* x, const real* time) noexcept nogil:
@@ -82,18 +91,13 @@ cdef inline mask explicit_step(Work* w, const real* x, double h, real* out) noex
     return both(w.alive, conclude(w, x, out))
 
 
-cdef inline bint may_be_noise(Work* w) noexcept nogil:
-    # A chosen step that is far from converging is better shortened.
-    return MEMBERS > 1 or not w.chosen or first(w.change) < CLEAR_OF_NOISE
-
-
 cdef bint scale_by_motion(Work* w, mask members) noexcept nogil:
     # A variable that starts from nothing has no scale, and each iteration wakes another of its coordinates, as at
     # the front of a wave. Give any such the scale of its motion so far. False if there is none.
     cdef Py_ssize_t b, d, n = tangent_size(w)
     cdef mask found = never(), wakes
     for d in range(n):
-        found = either(found, both(members, equal(w.largest[d], splat(0.0))))
+        found = either(found, both(members, equal(w.iteration.largest[d], splat(0.0))))
     if not any_member(found):
         return False
     for d in range(n):
@@ -103,8 +107,8 @@ cdef bint scale_by_motion(Work* w, mask members) noexcept nogil:
     level(w, w.gauge, w.gauge + n)
     found = never()
     for d in range(n):
-        wakes = both(both(members, equal(w.largest[d], splat(0.0))), is_finite(w.gauge[n + d]))
-        w.scale[d] += choose(wakes, LEAST_SHARE * w.gauge[n + d], splat(0.0))
+        wakes = both(both(members, equal(w.iteration.largest[d], splat(0.0))), is_finite(w.gauge[n + d]))
+        w.iteration.scale[d] += choose(wakes, HALF_DIGITS * w.gauge[n + d], splat(0.0))
         found = either(found, both(wakes, less(splat(0.0), w.gauge[n + d])))
     return any_member(found)
 
@@ -114,18 +118,21 @@ cdef mask iterate(Work* w, const real* x, double h, real* out) noexcept nogil:
     cdef mask failed
     cdef int a
     begin_step(w, x, h)
-    w.dependent = False
+    w.iteration.dependent = False
     failed = converge(w, x, h, w.alive)
-    if any_member(failed) and not w.dependent and not abandoned(w) and scale_by_motion(w, failed):
+    if any_member(failed) and not w.iteration.dependent and not abandoned(w) and scale_by_motion(w, failed):
         failed = converge(w, x, h, failed)
-    if any_member(failed) and (MEMBERS > 1 or not w.dependent) and not abandoned(w) and may_be_noise(w):
-        allow_for_noise(w, x, h)
+    if any_member(failed) and (MEMBERS > 1 or not w.iteration.dependent) and not abandoned(w):
+        if MEMBERS == 1 and w.adaptive:
+            measure_stage_noise(w, x, h)
+        else:
+            allow_for_noise(w, x, h)
         for a in range(INTEGRALS):
             w.band[a] *= WIDER_BAND
         failed = converge(w, x, h, failed)
-    w.residual = first(w.change)
+    w.iteration.residual = first(w.iteration.change)
     if MEMBERS == 1 and any_member(failed):
-        w.cause = NOT_CONVERGED if w.residual < INFINITY else NOT_FINITE
+        w.cause = NOT_CONVERGED if w.iteration.residual < INFINITY else NOT_FINITE
         return failed
     return both(w.alive, either(failed, conclude(w, x, out)))
 
@@ -144,7 +151,7 @@ cdef bint near_an_extremum(Work* w) noexcept nogil:
     cdef real slope = splat(0.0)
     probe_start(w)
     for d in range(tangent_size(w)):
-        slope += magnitude(pull_in(w, w.before)[d]) * w.scale[d]
+        slope += magnitude(pull_in(w, w.before)[d]) * w.iteration.scale[d]
     return EPS * first(slope) < FLAT_ENERGY * first(bands_at(w, w.here)[0])
 
 
@@ -155,63 +162,62 @@ cdef inline bint projects_instead(Work* w, const real* x, double h, real* out) n
     return near_an_extremum(w) and has_rare_parts(w) and rare(w).project(w, x, h, out, False)
 
 
-cdef bint rescue(Work* w, const real* x, double h, real* out, bint thorough) noexcept nogil:
+cdef bint rescue(Work* w, const real* x, double h, real* out) noexcept nogil:
     # Ever slower and surer ways to take a step, for one member. A guess may mislead, so they start at zero.
-    # Unless it is to be thorough, a step that could be shortened instead gets only the way of its mode.
     cdef bint iterates = first(w.head[MODE]) != KRYLOV
     if abandoned(w):
         return False
     if projects_instead(w, x, h, out):
         return True
-    if INTEGRALS > 1 and w.dependent:
+    if INTEGRALS > 1 and w.iteration.dependent:
         if has_rare_parts(w) and rare(w).project(w, x, h, out, False):
             return True
-    elif iterates and thorough:
+    elif iterates:
         use_jacobian(w)
         clear(w.k, stages_size(w))
         if not any_member(iterate(w, x, h, out)):
             return True
-    if w.solver != FIXED_POINT and (thorough or not iterates):
+    if w.solver != FIXED_POINT:
         if not has_rare_parts(w):
             return False
-        if rare(w).solve_hard(w, x, h, out, thorough):
+        if rare(w).solve_hard(w, x, h, out):
             if iterates and not DENSE_NEWTON:
-                stay_with_krylov(w, STEPS_AFTER_A_RESCUE)
+                stay_with_krylov(w, SOLVER_PATIENCE)
             return True
     # Integrals can be too nearly dependent for the iteration before they are for the test.
-    if INTEGRALS > 1 and not w.dependent and first(w.totals[INDEPENDENCE]) < NEARLY_DEPENDENT:
+    if INTEGRALS > 1 and not w.iteration.dependent and first(w.totals[INDEPENDENCE]) < NEARLY_DEPENDENT:
         return has_rare_parts(w) and rare(w).project(w, x, h, out, False)
     return False
 
 
-cdef mask take_step(Work* w, const real* x, double h, real* out, bint thorough) noexcept nogil:
-    # From the point x to the point `out`, with a guess in w.k. Gives the members for which it failed.
+cdef mask take_step(Work* w, const real* x, double h, real* out) noexcept nogil:
+    # A fixed step from the point x to the point `out`, with a guess in w.k. Gives the members for which it failed.
     cdef mask failed = always()
     cdef double before = first(w.head[ITERATIONS])
     if not IMPLICIT:
         return explicit_step(w, x, h, out)
-    w.dependent = w.projected = False
+    w.iteration.dependent = w.projected = False
     if first(w.head[MODE]) != KRYLOV:
         failed = iterate(w, x, h, out)
-    elif w.solver == AUTO and not w.chosen:
+    elif w.solver == AUTO:
         stay_with_krylov(w, first(w.head[KRYLOV_STEPS]) - 1)
     if MEMBERS > 1:
         return failed
-    if any_member(failed) and not rescue(w, x, h, out, thorough):
+    if any_member(failed) and not rescue(w, x, h, out):
         return failed
     if PROJECTS and not w.projected and misses_integrals(w, out):
         if not has_rare_parts(w):
             return always()
         rare(w).meet_integrals(w, out)
-        return refused(w, x, out)
-    if w.solver == AUTO and not w.chosen and not any_member(failed) and first(w.head[ITERATIONS]) - before > SLOW_STEP:
+        return finish_step(w, x, out)
+    if w.solver == AUTO and not any_member(failed) and first(w.head[ITERATIONS]) - before > SLOW_STEP:
         use_jacobian(w)
     return never()
 
 
 cdef inline mask sound_step(Work* w, double h, real* out) noexcept nogil:
     # Automatic weights can mend the energy of almost any step, even of one through a collision.
-    cdef mask failed = take_step(w, w.here, h, out, True)
+    cdef mask failed = take_step(w, w.here, h, out)
     if INTEGRALS > 1 or not KEEPS_ENERGY or not weighs(w) or w.projected:
         return failed
     if not any_member(negate(equal(w.alpha[0], splat(0.0)))):
@@ -220,13 +226,14 @@ cdef inline mask sound_step(Work* w, double h, real* out) noexcept nogil:
     return never() if any_member(failed) and projects_instead(w, w.here, h, out) else failed
 
 
-cdef mask insist(Work* w, double h, real* out) noexcept nogil:
+cdef mask fixed_step(Work* w, double h, real* out, bint of_run) noexcept nogil:
     # A step from w.here whose length is given. Where the Euclidean weights have none, the automatic ones may.
-    # They must not hide a jump in H, or a turn that is too long for the chart.
+    # They must not hide a jump in H, or a turn that is too long for the chart. Only a step of the run itself
+    # looks for a jump, since that replaces its path.
     cdef mask failed = sound_step(w, h, out)
     if MEMBERS > 1 or not any_member(failed) or abandoned(w):
         return failed
-    if meets_jump(w, JUMP_LOOKAHEAD * h, 0.0):
+    if of_run and jumps_straight_ahead(w, h):
         w.cause = JUMP
     elif MAY_WEIGH and not weighs(w) and turn_of(w, h) < RELIABLE_TURN:
         w.head[REWEIGHTED] = splat(1.0)
@@ -234,14 +241,3 @@ cdef mask insist(Work* w, double h, real* out) noexcept nogil:
         failed = sound_step(w, h, out)
         w.head[REWEIGHTED] = splat(not any_member(failed))
     return failed
-
-
-cdef bint side_step(Work* w, double h, double length) noexcept nogil:
-    # Reach w.side by a step of `length` within the step h just solved, and leave no trace in the run.
-    cdef real head[HEAD]
-    cdef bint failed
-    copy(head, w.head, HEAD)
-    predict(w, w.kept, 0.0, length / h)
-    failed = any_member(insist(w, length, w.side))
-    copy(w.head, head, HEAD)
-    return not failed

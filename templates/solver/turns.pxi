@@ -14,11 +14,11 @@ cdef void order_turns(Work* w) noexcept nogil:
 
 
 cdef inline void rescale(Work* w, mask members, bint corrects) noexcept nogil:
-    # The inverse of what each change is compared with, and w.motion.
+    # The inverse of what each change is compared with, and w.iteration.motion.
     cdef Py_ssize_t b, d, n = tangent_size(w)
     cdef real top, size, motion = splat(0.0)
-    cdef Input k = w.k, scale = w.scale, p = w.p, noise = w.noise
-    cdef Output fineness = w.fineness
+    cdef Input k = w.k, scale = w.iteration.scale, p = w.p, noise = w.noise
+    cdef Output fineness = w.iteration.fineness
     for d in range(n):
         top = magnitude(k[d])
         size = noise_of(noise, p + d, n) if corrects else splat(0.0)
@@ -28,7 +28,7 @@ cdef inline void rescale(Work* w, mask members, bint corrects) noexcept nogil:
         size = rough_inverse(scale[d] + (top + size if corrects else top))
         fineness[d] = choose(members, size, fineness[d]) if MEMBERS > 1 else size
         motion = larger(motion, top * size)
-    w.motion = choose(members, max_across(smaller(splat(1.0), motion)), w.motion)
+    w.iteration.motion = choose(members, max_across(smaller(splat(1.0), motion)), w.iteration.motion)
 
 
 cdef inline void begin_turns(Work* w, const real* x, mask live) noexcept nogil:
@@ -37,7 +37,7 @@ cdef inline void begin_turns(Work* w, const real* x, mask live) noexcept nogil:
         for b in range(BLOCKS):
             copy(w.states + b * size, x, size)
     place_all(w, x)
-    clear(w.push, stages_size(w))
+    clear(w.iteration.push, stages_size(w))
     rescale(w, live, False)
 
 
@@ -46,8 +46,8 @@ cdef inline real hold_push(Work* w, double h, mask live) noexcept nogil:
     cdef Py_ssize_t b, d, n = tangent_size(w)
     cdef real shift
     cdef Peak size = no_peak()
-    cdef Input p = w.p, fineness = w.fineness, alpha = w.alpha
-    cdef Output push = w.push
+    cdef Input p = w.p, fineness = w.iteration.fineness, alpha = w.alpha
+    cdef Output push = w.iteration.push
     for b in range(BLOCKS):
         for d in range(n):
             shift = h * combined(alpha, p + b * INTEGRALS * n + d, n)
@@ -71,8 +71,8 @@ cdef inline real take_turns(Work* w, const real* x, double h, mask live, bint ha
             second_half(w, w.states + b * size, w.signal + b * SIGNALS, w.shared + b * SHARED, w.f + b * n)
         peak = renew(w, x, h, live, 1, peak)
     change = max_across(smaller(splat(INFINITY), height(peak))) * (1.0 / BLOCKS)
-    far = both(live, less(smaller(splat(STALE_CHANGE), STALE_MOTION * w.motion), change))
+    far = both(live, less(smaller(splat(STALE_CHANGE), STALE_MOTION * w.iteration.motion), change))
     if any_member(far):
         rescale(w, far, has_field)
-        change = choose(both(far, is_finite(change)), smaller(change, splat(MOST_CHANGE)), change)
+        change = choose(both(far, is_finite(change)), smaller(change, splat(1 / STALE_CHANGE)), change)
     return change

@@ -1,7 +1,7 @@
 # The Euclidean K.K adds lengths to momenta. Weights taken from the step make the correction free of units.
 
 cdef inline bint weighs(Work* w) noexcept nogil:
-    return MUST_WEIGH or (MAY_WEIGH and MEMBERS == 1 and (w.chosen or first(w.head[REWEIGHTED]) != 0))
+    return MUST_WEIGH or (MAY_WEIGH and MEMBERS == 1 and first(w.head[REWEIGHTED]) != 0)
 
 
 cdef inline void probe_start(Work* w) noexcept nogil:
@@ -32,28 +32,18 @@ cdef inline void mean_product(Work* w, const real* a, const real* b, real* out) 
         out[d] = sum_across(total)
 
 
-cdef inline bint weighs_the_end(Work* w) noexcept nogil:
-    # A fixed step takes its weights from both its ends, and so is symmetric. A chosen one is not in any case, and
-    # has the recent speeds in place of its end, unless it is driven from rest.
-    return not w.chosen or (DRIVEN and not first(w.leeway))
-
-
 cdef const real* weighted_stages(Work* w, const real* x, const real* k, const real* eta) noexcept nogil:
-    # Find the weights, and give k times them.
+    # Find the weights, and give k times them. They come from both ends of the step, which keeps it symmetric.
     cdef Py_ssize_t b, d, n = tangent_size(w)
     cdef real h = splat(w.length)
     probe_start(w)
     mean_product(w, k, k, w.stir)
     for d in range(n if INTEGRALS > 1 else 0):
         # Near a steady spin, a rounding of an integral must go to the last bits of what is large.
-        w.stir[d] += choose(less(splat(0.0), w.stir[d]), (EPS * w.scale[d]) * (EPS * w.scale[d]), splat(0.0))
-    if weighs_the_end(w):
-        move(w, x, eta, w.far)
-        probe(w, w.far, &w.closing, w.after)
-    else:
-        for d in range(n):
-            w.stir[d] += (h * w.recent[d]) * (h * w.recent[d])
-    weigh(w, &h, w.before, w.after if weighs_the_end(w) else w.before, w.stir, w.weights)
+        w.stir[d] += choose(less(splat(0.0), w.stir[d]), (EPS * w.iteration.scale[d]) * (EPS * w.iteration.scale[d]), splat(0.0))
+    move(w, x, eta, w.far)
+    probe(w, w.far, &w.closing, w.after)
+    weigh(w, &h, w.before, w.after, w.stir, w.weights)
     for b in range(BLOCKS):
         for d in range(n):
             w.weighted[b * n + d] = w.weights[d] * k[b * n + d]
@@ -68,12 +58,9 @@ cdef const real* weighted_slope(
     mean_product(w, k, d_k, w.d_stir)
     for d in range(n):
         w.d_stir[d] *= 2.0
-    if weighs_the_end(w):
-        arrive_slope(w, x, carry_at(w, x), eta, d_eta, w.d_far, carry_at(w, w.d_far))
-        probe_slope(w, w.far, &w.closing, w.d_far, w.d_after)
-    else:
-        clear(w.d_after, PROBED * n)
-    weigh_slope(w, &h, w.before, w.after if weighs_the_end(w) else w.before, w.stir, w.d_after, w.d_stir, w.d_weights)
+    arrive_slope(w, x, carry_at(w, x), eta, d_eta, w.d_far, carry_at(w, w.d_far))
+    probe_slope(w, w.far, &w.closing, w.d_far, w.d_after)
+    weigh_slope(w, &h, w.before, w.after, w.stir, w.d_after, w.d_stir, w.d_weights)
     # Far ahead of a wave, a site moves so little that the slope of its weight overflows. It counts for nothing.
     for d in range((1 + DUALS) * n):
         w.d_weights[d] = choose(is_finite(w.d_weights[d]), w.d_weights[d], splat(0.0))

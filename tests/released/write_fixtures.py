@@ -1,6 +1,6 @@
 """Write what a user of the installed release would have stored: `python write_fixtures.py FOLDER`.
 
-The folder `first` is from commit f0662b5. A later release adds a folder, and never rewrites one.
+The folder `first` is from commit f0662b5, and `second` from da1d807. A later release adds a folder, and never rewrites one.
 """
 
 import contextlib
@@ -57,6 +57,9 @@ def main():
     lie_dg.build("spin_chain", "gonzalez").solve(output="chain_by_krylov.npz", **stiff)
 
     lie_dg.build("damped_spin").solve(until=10).save("damped.npz")
+
+    # Since the second release: a driven run that stops between two contacts, in very small units of time.
+    lie_dg.solve(Path(__file__).with_name("rattle.yaml"), until=5e-15).save("rattle.npz")
 
     try:
         pendulum.solve(step=50, solver="fixed_point")

@@ -1,0 +1,114 @@
+# The error that a step may have in each coordinate:
+#
+#     allowed = tolerance * motion + atol + NOISE * scale
+#     atol    = PEAK_SHARE * tolerance * peak * min(1, size / largest),   unless the user gives one
+#
+# `motion` is how far the step moves it, and `peak` and `largest` are its largest motion and size so far. So neither
+# units nor the origin enter, and a decay is followed all the way down.
+
+cdef inline bint has_own_atol(Work* w, Py_ssize_t d) noexcept nogil:
+    return w.controller.has_atol and first(w.controller.atol[d]) < INFINITY
+
+
+cdef inline real least_scale(Work* w, Py_ssize_t d) noexcept nogil:
+    # What the iteration adds to a coordinate's own scale. It need not resolve noise, nor what is far below the atol.
+    cdef Controller* c = &w.controller
+    cdef real level = w.iteration.largest[d], share = larger(c.borrowed[d], c.measured[d])
+    if has_own_atol(w, d):
+        return share * level + smaller(c.atol[d] * (UNRESOLVED / EPS), level + c.atol[d])
+    # Ahead of a wave, a site is nothing but the error of larger ones.
+    share = larger(share, splat(HALF_DIGITS)) if FAMILY else share
+    # Where the motion is only about to begin, that of a longer step has set the default atol.
+    return share * level + PEAK_SHARE * larger(splat(0.0), c.trial_peak[d] - c.largest[d])
+
+
+cdef void scale_by_entry(Work* w, const real* x) noexcept nogil:
+    # The entries of a unit vector or a complex one share a scale, unless an atol asks for more.
+    cdef Py_ssize_t d
+    by_coordinate(w, x, w.iteration.largest)
+    for d in range(tangent_size(w)):
+        w.iteration.scale[d] = smaller(w.iteration.scale[d], w.iteration.largest[d] + w.controller.atol[d] * (1 / EPS))
+
+
+cdef void set_tolerances(Work* w, double tolerance, const double* atol) noexcept nogil:
+    w.controller.tolerance, w.controller.has_atol = tolerance, atol != NULL
+    w.controller.angle = (2 + STAGES) * exp2(rough_log2(tolerance) / (2 * STAGES))
+    if atol:
+        exchange(w.nearby, state_size(w), <double*>atol, 0, True)
+        by_coordinate(w, w.nearby, w.controller.atol)
+
+
+cdef void start_scales(Work* w) noexcept nogil:
+    cdef Py_ssize_t d, n = tangent_size(w)
+    by_coordinate(w, w.here, w.gauge)
+    clear(w.controller.peak, n)
+    clear(w.controller.largest, n)
+    for d in range(n):
+        # One that starts from nothing wakes as a high power of the time.
+        w.controller.borrowed[d] = splat(HALF_DIGITS if first(w.gauge[d]) == 0 and first(w.before[d]) == 0 else 0.0)
+    w.head[HAS_SCALES] = splat(1.0)
+
+
+cdef inline void find_motion(Work* w, const real* stages) noexcept nogil:
+    # Of a step: its motion, and the noise that is known before its end is probed.
+    cdef Py_ssize_t b, d, n = tangent_size(w)
+    cdef real top
+    for d in range(n):
+        top = magnitude(stages[d])
+        for b in range(1, BLOCKS):
+            top = larger(top, magnitude(stages[b * n + d]))
+        w.gauge[d] = max_across(top)
+        w.controller.noise[d] = NOISE * (w.iteration.scale[d] + w.gauge[d])
+    parts(w, w.gauge, w.controller.motion)
+
+
+cdef inline void find_allowance(Work* w, double h, const real* stages) noexcept nogil:
+    cdef Py_ssize_t d, n = tangent_size(w)
+    cdef Controller* c = &w.controller
+    cdef real* atol = w.gauge + n
+    cdef real motion
+    find_motion(w, stages)
+    sizes(w, w.here, c.size)
+    for d in range(n):
+        c.size[d] += c.motion[d]
+        atol[d] = (PEAK_SHARE * c.tolerance) * larger(c.trial_peak[d], c.motion[d])
+        if first(c.size[d]) < first(c.largest[d]):
+            atol[d] *= c.size[d] / c.largest[d]
+    if FAMILY:
+        # A site that hardly moves is judged by the one that moves most.
+        peaks(w, atol, atol + n)
+        atol += n
+    for d in range(n):
+        motion = c.motion[d]
+        if has_own_atol(w, d):
+            motion = w.gauge[d] if LINEAR else motion
+            # Nothing is accurate relative to zero.
+            atol[d] = c.atol[d] if first(c.largest[d]) else larger(c.atol[d], atol[d])
+        if not MODAL and not uses_radau(w):
+            # A step of a low order is far shorter than a radian, and must not be judged by a turning point.
+            motion = larger(motion, smaller(c.trial_peak[d], magnitude(w.eta[d] - h * w.before[d]) * (2 / c.angle)))
+        c.allowed[d] = c.tolerance * motion + atol[d] + c.noise[d] * 0.25
+
+
+cdef void note_trial(Work* w) noexcept nogil:
+    # A coordinate that grows from rest as a power of the time has the same relative error at every length. So the
+    # motion of a step that was rejected counts toward the peak, if it is about right and outgrows all so far.
+    cdef Py_ssize_t d
+    for d in range(tangent_size(w)):
+        if first(larger(w.controller.error[d], w.controller.largest[d])) < first(w.controller.motion[d]) / MOST_GROWTH:
+            w.controller.trial_peak[d] = larger(w.controller.trial_peak[d], w.controller.motion[d])
+
+
+cdef inline void keep_scales(Work* w) noexcept nogil:
+    # After a step is taken.
+    cdef Py_ssize_t d = w.controller.limiting
+    cdef real share
+    if first(w.controller.size[d]) < EPS * first(w.controller.largest[d]) and not has_own_atol(w, d):
+        w.head[DECAYED_STEPS] += 1.0
+    for d in range(tangent_size(w)):
+        w.controller.peak[d] = larger(w.controller.trial_peak[d], w.controller.motion[d])
+        w.controller.largest[d] = larger(w.controller.largest[d], w.controller.size[d])
+        # What is borrowed is given back slowly, and is measured again if it is still needed.
+        share = w.controller.borrowed[d]
+        share = larger(share * NO_CONTRACTION, smaller(share, splat(HALF_DIGITS)))
+        w.controller.borrowed[d] = larger(share, w.controller.measured[d])

@@ -1,0 +1,170 @@
+# Every adaptive step is solved and tested here: the first, the last, and any that is taken for a row or an event.
+
+cdef struct Attempt:
+    double h  # signed
+    double end  # the time that it reaches
+    bint solved
+    bint stiff
+    double error  # over what is allowed
+    double excess  # its length over the most that the features allow
+    double effort  # in plain iterations
+    double affordable  # the factor by which its cost lets it grow
+    Verdict verdict
+    Landing landing
+    bint on_break  # whether it ends on a switch in time
+    double beyond_break  # and a time that is clearly beyond that
+
+
+cdef inline double shortest_step(double t) noexcept nogil:
+    return greater(NOISE * fabs(t), TINY)
+
+
+cdef bint solve_stages_of(Work* w, const real* x, double h, real* out) noexcept nogil:
+    # From the point x to the point `out`, with a guess in w.k and with no correction.
+    if not IMPLICIT:
+        return not any_member(explicit_step(w, x, h, out))
+    if first(w.head[MODE]) == KRYLOV or (crosses_singularity(w, h) and w.solver != FIXED_POINT):
+        return has_rare_parts(w) and rare(w).solve_hard(w, x, h, out)
+    return not any_member(iterate(w, x, h, out))
+
+
+cdef double step_times_rate(Work* w, double h) noexcept nogil:
+    # About h times the spectral radius of the field's Jacobian J, from what solving the step has shown of it.
+    cdef double trace = 0.0, square = 0.0
+    cdef int i, j
+    if not IMPLICIT or crosses_singularity(w, h):
+        return 0.0
+    if first(w.head[MODE]) == KRYLOV:
+        return INFINITY
+    if uses_jacobian(w):
+        for i in range(DENSE_SIZE):
+            trace += first(of_node(w.slope, i, DENSE_SIZE, i))
+            for j in range(DENSE_SIZE):
+                square += first(of_node(w.slope, j, DENSE_SIZE, i) * of_node(w.slope, i, DENSE_SIZE, j))
+        # The traces of J and J^2 have no units but the time's. An oscillation has two eigenvalues.
+        return fabs(h) * greater(fabs(trace), sqrt(fabs(square))) / 2
+    # An iteration contracts by z times the largest eigenvalue of Gauss's matrix, which is about 0.7 / s.
+    trace = contraction(w)
+    return STAGES * (sqrt(trace) if SEPARABLE else trace)
+
+
+cdef double test_step(Work* w, double h, const real* stages, const real* end, double z) noexcept nogil:
+    # Its error over what is allowed, once its defect is measured. `end` is the field at its end, if that is known.
+    cdef bint by_halves = not MODAL or z > STIFF_STEP or uses_radau(w)
+    cdef double error
+    if z > STIFF_STEP or uses_radau(w):
+        clear(w.controller.error, tangent_size(w))
+    else:
+        quadrature_error(w, h, stages, end if end else field_at_the_end(w, h, stages))
+    if not by_halves:
+        blend(w.controller.legendre, BLOCKS, STAGES, stages, tangent_size(w), w.k)
+    elif not add_gap_to_halves(w, h, stages):
+        return INFINITY
+    error = error_by_halves(w) if by_halves else error_by_defect(w, z)
+    if error > 1 and not uses_radau(w):
+        measure_noise(w, h, stages)
+        allow_for_time(w, h)
+        error = error_by_halves(w) if by_halves else error_by_defect(w, z)
+    return error
+
+
+cdef inline void add_noise_of_ends(Work* w, double h) noexcept nogil:
+    # The rounding of the field's terms and of the time. Radau's rule damps both, so there only the shift counts
+    # that the time's rounding gives the solution.
+    cdef Py_ssize_t d
+    cdef real noise
+    for d in range(tangent_size(w)):
+        if uses_radau(w):
+            noise = fabs(now(w) / h) * w.controller.motion[d]
+        else:
+            noise = fabs(h) * larger(noise_in(w, w.before)[d], noise_in(w, w.after)[d])
+            if TIMED:
+                noise += fabs(h) * larger(jitter_in(w, w.before)[d], jitter_in(w, w.after)[d])
+        w.controller.noise[d] += EPS * noise
+
+
+cdef inline double project_step(Work* w, double h, const real* stages, real* out) noexcept nogil:
+    # Restore the integrals at the end `out` of a step. Gives the error that shows in that.
+    cdef double error = 0.0
+    cdef int tries
+    if crosses_singularity(w, h):
+        allow_for_singularity(w, h)
+    for tries in range(KEEPS_ENERGY * (1 + CONSTRAINED)):
+        if tries:
+            move(w, w.here, increment(w, stages, w.eta), out)
+            measure_point(w, out)
+            allow_for_constraints(w, stages, out)
+        error = restore_integrals(w, h, stages, out)
+        if error <= 1:
+            break
+    return error
+
+
+cdef void attempt(Work* w, Attempt* step) noexcept nogil:
+    # Solve the step to w.next and w.kept, from the guess in w.k, and test it.
+    cdef double z, h = step.h, iterations = first(w.head[ITERATIONS])
+    w.iteration.effort, w.iteration.shrinkings, w.controller.move = 0.0, 0, 0.0
+    aim_at(w, h, step.end)
+    step.solved, step.error, step.excess = solve_stages_of(w, w.here, h, w.next), INFINITY, 0.0
+    if not step.solved:
+        return
+    copy(w.kept, w.k, stages_size(w))
+    z, step.affordable = step_times_rate(w, h), affordable_growth(w)
+    step.stiff, w.head[FASTEST_RATE] = z > STIFF_STEP or uses_radau(w), splat(z / fabs(h))
+    measure_defect(w, h, w.kept)
+    if FEATURES and fabs(h) * UNRESOLVED > shortest_step(greater(fabs(step.end), first(w.head[LONGEST_STEP]))):
+        # A step that nears the rounding of the time may pass even a removable zero.
+        step.excess = first(w.controller.excess[0])
+    find_allowance(w, h, w.kept)
+    step.error = project_step(w, h, w.kept, w.next)
+    probe(w, w.next, time_at(w, w.next), w.after)
+    add_noise_of_ends(w, h)
+    step.error = greater(step.error, test_step(w, h, w.kept, w.after if LINEAR and not CONSTRAINED else NULL, z))
+    step.effort = effort_of(w, first(w.head[ITERATIONS]) - iterations)
+
+
+cdef void exchange_allowance(Work* w) noexcept nogil:
+    # What the run goes on to use of the whole step is set aside during an output step, and then brought back.
+    cdef Py_ssize_t d, n = tangent_size(w)
+    cdef Controller* c = &w.controller
+    for d in range(n):
+        c.motion[d], c.aside[d] = c.aside[d], c.motion[d]
+        c.size[d], c.aside[n + d] = c.aside[n + d], c.size[d]
+        c.allowed[d], c.aside[2 * n + d] = c.aside[2 * n + d], c.allowed[d]
+
+
+cdef bint output_step(Work* w, double h, double length, bint tested) noexcept nogil:
+    # Reach w.output by a step of `length` within the step h just solved, and leave no trace in the run. False if it
+    # fails. If it is `tested`, an adaptive one passes the usual test, with room for the scatter of the estimate.
+    cdef real head[HEAD]
+    cdef Py_ssize_t limiting = w.controller.limiting
+    cdef double z, error = 0.0
+    cdef bint solved
+    copy(head, w.head, HEAD)
+    if w.adaptive:
+        copy(w.controller.aside + 3 * tangent_size(w), w.controller.measured, tangent_size(w))
+    predict(w, w.kept, 0.0, length / h)
+    if not w.adaptive:
+        solved = not any_member(fixed_step(w, length, w.output, False))
+    else:
+        w.iteration.shrinkings = 0
+        solved = solve_stages_of(w, w.here, length, w.output)
+        if solved:
+            z = step_times_rate(w, length)
+            copy(w.controller.stages, w.k, stages_size(w))
+            if tested:
+                exchange_allowance(w)
+                measure_defect(w, length, w.controller.stages)
+                find_allowance(w, length, w.controller.stages)
+                add_noise_of_ends(w, length)
+            elif DRIVEN or DISSIPATIVE:
+                centre(w, w.here, increment(w, w.k, w.eta), w.controller.centre)
+            error = project_step(w, length, w.controller.stages, w.output)
+            error = greater(error, test_step(w, length, w.controller.stages, NULL, z)) if tested else 0.0
+            if tested:
+                exchange_allowance(w)
+    copy(w.head, head, HEAD)
+    if w.adaptive:
+        copy(w.controller.measured, w.controller.aside + 3 * tangent_size(w), tangent_size(w))
+    w.controller.limiting = limiting
+    return solved and error <= MOST_GROWTH

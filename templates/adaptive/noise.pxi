@@ -1,0 +1,103 @@
+# The bound on a rate's rounding takes the state as exact to its last bit. But one rate's noise is in the stages that
+# the others read: 1 + tanh(x) is noise long before it is large, and so is a coordinate that a constraint holds at
+# zero. So before a step fails, its noise is measured: the stages are disturbed by what is known of it, and each
+# coordinate takes on what its rate then moves by. That is repeated while any noise doubles. If it never ends, the
+# noise feeds on itself, as it does in a step that is too long, and the measurement is void.
+
+cdef inline real random_lanes(unsigned int* bits) noexcept nogil:
+    cdef real values = splat(0.0)
+    cdef int j
+    for j in range(SPREAD):
+        set_lane(&values, j, shake(bits) + 0.5)
+    return values
+
+
+cdef bint raise_noise(Work* w, real* noise, const real* a, const real* b, double factor) noexcept nogil:
+    # To `factor` times the difference of two sets of stages, wherever that doubles it. False if nowhere.
+    cdef Py_ssize_t d
+    cdef bint raised = False
+    cdef real moved
+    for d in range(tangent_size(w)):
+        moved = factor * largest_difference(w, a, b, d)
+        if first(moved) > 2 * first(noise[d]):
+            noise[d], raised = moved, True
+    return raised
+
+
+cdef void adopt_noise(Work* w, real* own, const real* found, double as_scale) noexcept nogil:
+    # Later steps begin with it, as a share of the variable's scale.
+    cdef Py_ssize_t d
+    for d in range(tangent_size(w)):
+        if first(found[d]) > first(own[d]) and not uses_radau(w):
+            w.controller.measured[d] = larger(
+                w.controller.measured[d], smaller(splat(1.0), as_scale * found[d] / (w.iteration.largest[d] + TINY)))
+        own[d] = found[d]
+
+
+cdef void measure_stage_noise(Work* w, const real* x, double h) noexcept nogil:
+    # Widen the scales of an iteration that has stalled. Newton's method sees the noise through its matrix.
+    cdef Py_ssize_t d, n = tangent_size(w)
+    cdef unsigned int bits = 1
+    cdef real* scale = w.gauge + 3 * n
+    cdef real* disturbed = w.foreseen
+    cdef bint raised
+    cdef int rounds
+    copy(scale, w.iteration.scale, n)
+    uncorrected(w, x, w.k, w.spare)
+    for rounds in range(PLAIN_PATIENCE):
+        disturb_start(w, x, &bits)
+        for d in range(BLOCKS * n):
+            disturbed[d] = w.k[d] + EPS * random_lanes(&bits) * (scale[d % n] + magnitude(w.k[d]))
+        uncorrected(w, w.nearby, disturbed, w.f)
+        for d in range(BLOCKS * n):
+            w.f[d], disturbed[d] = h * (w.f[d] - w.spare[d]), splat(0.0)
+        apply_newton_inverse(w, h, w.f)
+        raised = raise_noise(w, scale, w.f, disturbed, 2 * NOISE_AS_SCALE)
+        if rounds and not raised:
+            adopt_noise(w, w.iteration.scale, scale, 1.0)
+            break
+
+
+cdef bint measure_noise(Work* w, double h, const real* stages) noexcept nogil:
+    # Raise the noise of a step's defect. False if it is about what was assumed.
+    cdef Py_ssize_t d, n = tangent_size(w)
+    cdef unsigned int bits = 1
+    cdef real excess = w.controller.excess[0]
+    cdef real* noise = w.gauge + 3 * n
+    cdef int rounds
+    copy(noise, w.controller.noise, n)
+    for rounds in range(PICARD_ROUNDS):
+        measure_defect(w, h, stages)
+        for d in range(BLOCKS * n):
+            w.y[d] += random_lanes(&bits) * noise[d % n] * (EPS / NOISE)
+        evaluate_nodes(w, h, w.foreseen)
+        w.controller.excess[0] = excess
+        if not raise_noise(w, noise, w.foreseen, w.f, fabs(h)):
+            adopt_noise(w, w.controller.noise, noise, 1 / NOISE)
+            return rounds > 0
+    return False
+
+
+cdef void allow_for_constraints(Work* w, const real* stages, real* out) noexcept nogil:
+    # Near a singular position, the return to the constraints amplifies rounding. Allow the step that ends at `out`
+    # what its end moves by when its start is disturbed.
+    cdef Py_ssize_t d, n = tangent_size(w)
+    cdef unsigned int bits = 1
+    increment(w, stages, w.eta)
+    for _ in range(SHAKES):
+        disturb_start(w, w.here, &bits)
+        move(w, w.nearby, w.eta if STAGES > 1 else stages, w.far)
+        gap(w, out, w.far, w.gauge)
+        level(w, w.gauge, w.gauge + n)
+        for d in range(n):
+            w.controller.allowed[d] = larger(w.controller.allowed[d], MISS_BANDS * w.gauge[n + d])
+
+
+cdef void allow_for_time(Work* w, double h) noexcept nogil:
+    # A jump of the field that no switch shows, as at the tip of a cone, cannot be placed more finely than the time
+    # is. That excuses a small error, but not one of the size of the state, as at a collision.
+    cdef Py_ssize_t d
+    cdef double share = 2 * shortest_step(first(w.head[TIME])) / fabs(h)
+    cdef Controller* c = &w.controller
+    for d in range(tangent_size(w)):
+        c.noise[d] += smaller(share * c.defect[d], (UNRESOLVED * UNRESOLVED) * larger(c.largest[d], c.size[d]))

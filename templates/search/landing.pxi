@@ -1,0 +1,78 @@
+# An adaptive step holds each switch on its side, and so is smooth. If its path crosses one, it is solved again with
+# the length at which it does, which is Newton's method for that length. The side changes where it ends.
+
+cdef enum Verdict:
+    CLEAR  # no switch is crossed
+    LANDED  # the step ends on one
+    RESIZE  # try it again with another length
+    WRONG_SIDE  # a switch leaves its side without ever having been clear of its rounding
+
+
+cdef struct Landing:
+    Py_ssize_t number  # of the clearance
+    double beyond  # a place that is clearly beyond it
+    double place  # where it is zero, or how far a step may go
+    bint aims  # whether `place` is that zero
+
+
+cdef bint find_zero(Work* w, Bracket* bracket, double start) noexcept nogil:
+    # Move a closed bracket from the clearance's margin back to its zero. False if it has not been clear since `start`.
+    cdef double noise, high = bracket.high
+    cdef real values
+    cdef int b, j
+    for b in range(SAMPLE_BLOCKS - 1, -1, -1):
+        watch_at(w, bracket.kind, places_of(w, b, start, high), w.path.blur, w.search.values)
+        values = w.search.values[bracket.number]
+        for j in range(SPREAD - 1, -1, -1):
+            if lane(values, j) > SWITCH_MARGIN * (EPS * lane(w.search.noise[bracket.number], j) + TINY):
+                bracket.margin, bracket.low = 0.0, place_of(b * SPREAD + j, start, high)
+                bracket.at_low, bracket.at_high = lane(values, j), value_at(w, bracket, high, &noise)
+                close_bracket(w, bracket, NAN)
+                return True
+    return False
+
+
+cdef Verdict next_break(Work* w, double h, Landing* landing) noexcept nogil:
+    # The switches in time are known before a step of the length h is solved.
+    cdef double start = w.sign * now(w)
+    cdef Bracket bracket
+    cdef Finding found = locate_crossing(w, TIME_SWITCHES, start, start + h, &bracket)
+    if found == NO_CROSSING:
+        return CLEAR
+    if found == UNFINISHED:
+        landing.place = bracket.low
+        return RESIZE
+    landing.number, landing.beyond = bracket.number, bracket.high
+    if not find_zero(w, &bracket, start):
+        return WRONG_SIDE
+    landing.place = bracket.high
+    return LANDED
+
+
+cdef Verdict next_switch(Work* w, double reach, Landing* landing) noexcept nogil:
+    # Along the path of the step just solved, up to the share `reach`, which is at least 1.
+    cdef Bracket bracket
+    cdef Finding found
+    cdef double doubtful, noise
+    find_doubts(w, STATE_SWITCHES)
+    found = first_crossing(w, STATE_SWITCHES, 0.0, reach, True, &bracket)
+    if found == NO_CROSSING:
+        return CLEAR
+    doubtful, landing.aims, landing.place = bracket.low, False, 1.0
+    if found == CROSSING:
+        found = locate_crossing(w, STATE_SWITCHES, doubtful, reach, &bracket)
+    if found == CROSSING:
+        landing.number, landing.beyond = bracket.number, bracket.high
+        if not find_zero(w, &bracket, 0.0):
+            return WRONG_SIDE if landing.beyond <= 1 else CLEAR
+        landing.place = bracket.high
+        if doubtful >= landing.place / 2:
+            landing.aims = True
+            if fabs(value_at(w, &bracket, 1.0, &noise)) <= SWITCH_MARGIN / 2 * noise:
+                return LANDED if fabs(landing.place - 1) < LANDING_REACH else RESIZE
+            return LANDED if fabs(landing.place - 1) <= LAST_BITS else RESIZE
+    if doubtful >= 1:
+        return CLEAR
+    # The polynomial is too rough inside the step to tell whether it touches. At the step's end it is exact.
+    landing.place = lesser(greater(doubtful, lesser(landing.place, 1.0) / 2), 1 - LANDING_REACH)
+    return RESIZE
