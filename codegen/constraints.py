@@ -95,7 +95,7 @@ class Bound:
 
     @property
     def regularity(self) -> Node:
-        """The determinant of the Gram matrix of the positions' normals, which is zero at a singular position."""
+        """The Gram determinant of the positions' normals, which is zero at a singular position."""
         first = slice(self._count)
         return matrix.determinant(matrix.product(self.gradients[first], self._normals[:, first]))
 

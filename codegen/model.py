@@ -197,7 +197,7 @@ class Model:
     automatic_metric: bool = False
     #: For each factor, what is added to the rates of `Factor.point`.
     forces: tuple[Array, ...] | None = None
-    #: The vector field with the forces, where that is found at once. A load that they cancel then leaves nothing.
+    #: The field with the forces, where that is found at once. A load that they cancel then leaves nothing.
     total_field: tuple[Array, ...] | None = None
     #: If not, there is a vector field, and `hamiltonian` is zero.
     has_energy: bool = True

@@ -86,7 +86,7 @@ def _functions(derivation: Derivation, storage: Storage, whole: bool) -> list[Fu
     holding, watching = derivation.holding, derivation.watching
     switches = [holding.middle, holding.places.end, watching.of_time.places.end, watching.of_state.places.end]
     counts = [storage.table_room, *switches, *_counts(derivation)]
-    doc = "The sizes of a state, a stage, a differential, outputs, scratch memory, tables, switches and columns."
+    doc = "The sizes of a state, a stage, a differential, outputs, scratch, tables, switches and columns."
     setting("extents", doc, [*map(index.to_real, sizes), scratch, *map(index.to_real, counts)])
     every = real.total(arrays.sum_over(check.free, index.to_real(check)) for check in storage.checks)
     setting("check_indices", "Computes every index that must lie in a range.", [every], checking=True)

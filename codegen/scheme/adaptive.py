@@ -84,7 +84,7 @@ class Adaptive:
         dynamics = self.dynamics
         supplied, lost = dynamics.powers(dynamics.covector(self.model.hamiltonian))
         sizes = real.absolute(supplied) + real.absolute(dynamics.drive)
-        doc = "At y in the chart about c: the power put in, that dissipated, and the size of the first one's terms."
+        doc = "At y in the chart about c: the power put in, that dissipated, and the first one's terms."
         outputs = {"out": write_numbers([supplied + dynamics.drive, lost, sizes])}
         return Routine("gauss_power", doc, ("c", "y", "t"), outputs).at(self._chart.binding(self.layout))
 
@@ -96,7 +96,7 @@ class Adaptive:
             dynamics.across(dynamics.differential(value)) for value in dynamics.integrals[: self.count]
         ]
         moves = [self._least_move(g, allowed) for g in gradients]
-        doc = "The integrals' differentials; for each, the least move in the norm of `allowed` plus `share` of the momenta; any kick."
+        doc = "The integrals' differentials, their least moves (by `allowed` and `share`), and any kick."
         vectors = [*gradients, *moves, *([self._kick()] if self.has_kick else [])]
         outputs = {"out": self.layout.write_tangents(*vectors)}
         return Routine("directions", doc, ("x", "t", "allowed", "share"), outputs).at(self.layout.bind("x"))

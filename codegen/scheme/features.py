@@ -1,4 +1,4 @@
-"""Narrow features that no sampling of a formula finds from afar, but that its exponents and denominators show.
+"""Narrow features that no sampling finds from afar, but that a formula's exponents and denominators show.
 
 Each bounds the length of a step by how fast its argument moves. The bound is a formula of one point and one
 direction, so it is found at a step's nodes with no search.

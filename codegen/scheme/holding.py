@@ -133,7 +133,7 @@ def _held(slot: Node | int, value: Node) -> Node:
 
 
 def _within_domain(node: Node, args: list[Node], may_lack_value: set[Node]) -> list[Node]:
-    """Where a held side has no value beyond its switch, as in sqrt(max(0, x)), take the formula as written."""
+    """Where a held side has no value beyond its switch, as in sqrt(max(0, x)), take it as written."""
     written = node.args[0]
     if name_of(node) in _DOMAINS and args[0] is not written:
         least, largest = _DOMAINS[name_of(node)]

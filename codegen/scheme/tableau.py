@@ -14,7 +14,7 @@ import numpy as np
 from ..methods import Method
 
 Table = list[list[float]]
-#: Chebyshev's nodes at which a stretch of a step is searched for switches and events. They fill whole vectors.
+#: Chebyshev's nodes at which part of a step is searched for switches and events. They fill whole vectors.
 SAMPLES = 16
 
 
@@ -92,7 +92,7 @@ def _radau(count: int) -> list[int]:
 
 
 def _modes(nodes: list[Any], polynomial: list[int], mp: Any) -> tuple[Any, list[list[Any]]]:
-    """The eigenvectors and eigenvalues of a collocation matrix, from the polynomial P with its nodes as zeros.
+    """The eigenvectors and eigenvalues of a collocation matrix, from the polynomial P of its nodes.
 
     An eigenvalue z makes the sum of z^k P^(k)(0) zero. Its vector is the sum of z^k P^(k+1) at the nodes.
     """
@@ -200,7 +200,7 @@ def tableau(method: Method, radau: bool = False) -> Tableau:
 
 @cache
 def chebyshev() -> tuple[list[float], Table]:
-    """The samples' shares of a stretch, and for each the share of its value in every Chebyshev coefficient."""
+    """The samples' shares of an interval, and each one's weight in every Chebyshev coefficient."""
     mp, last = mpmath.mp.clone(), SAMPLES - 1
     mp.dps = 30
     cosines = [mp.cospi(mp.mpf(k) / last) for k in range(2 * last)]

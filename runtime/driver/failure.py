@@ -48,12 +48,12 @@ _CAUSES = {
         "off, as in sqrt(x**2 + 1e-6) for abs(x), or end the run before it with an event"
     ),
     Status.AMBIGUOUS: (
-        "the Lagrangian jumps in a way that does not decide the motion: at a switch that reads a velocity, at "
-        "two surfaces at once, or to momenta that no velocity has; smooth the jump, as with tanh"
+        "the Lagrangian jumps in a way that does not decide the motion: at a switch that reads a velocity, "
+        "at two surfaces at once, or to momenta that no velocity has; smooth the jump, as with tanh"
     ),
     Status.NO_ROOM: (
-        "there is no memory to follow so many switches; give a fixed `step`, or sum over a table of the pairs "
-        "that can touch"
+        "there is no memory to follow so many switches; give a fixed `step`, or sum over a table of the "
+        "pairs that can touch"
     ),
 }
 #: The causes that a kernel knows for certain.

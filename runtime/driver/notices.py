@@ -28,14 +28,15 @@ class Advice:
         found, many = [], _MANY_STEPS[self._is_named]
         if self._is_slow and steps > many * (1 if self._is_named else fraction()):
             self._is_slow = False
+            count = "a million" if self._is_named else f"{many:,}"
             found.append(
-                f"{self._method} is of a low order, and needs over {'a million' if self._is_named else f'{many:,}'} "
-                f"steps to meet the tolerance of {self._plan.tolerance:g}; the method ambient16 would take far fewer"
+                f"{self._method} is of a low order, and needs over {count} steps to meet the tolerance of "
+                f"{self._plan.tolerance:g}; the method ambient16 would take far fewer"
             )
         if self._may_decay and head[Field.DECAYED_STEPS] > max(_SOME_STEPS, steps / 2):
             self._may_decay = False
             found.append(
-                "most steps go into following a decay far below the rounding of its earlier size; if so small a "
-                "value does not matter, give an `atol`, the error that is too small to matter"
+                "most steps go into following a decay far below the rounding of its earlier size; if so "
+                "small a value does not matter, give an `atol`, the error that is too small to matter"
             )
         return found

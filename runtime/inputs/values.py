@@ -54,7 +54,7 @@ class Setup:
     that lists all rows at once has a `length`. A family has "count NAME".
     A `complex` one has pairs in the program, and in JSON may have an `imaginary` part beside its value.
     A parameter may be `whole`, and `sizing` if it bounds a loop. Entry k of `tables` describes the
-    program's "knots k" and "samples k". `atol` has the shape of each "run atol NAME", if it is given by variable.
+    program's "knots k" and "samples k". `atol` has the shape of each "run atol NAME", if there are any.
     """
 
     #: The last single start that kept the problem's parameters, and the variables that it was given.

@@ -54,7 +54,7 @@ class Kernel:
     The description has the keys `interface`, `method` (`name`, `order`, `stages`, `keeps_energy`,
     `symmetric`, `implicit`), `parameters` (`name`, `shape`, `table`, `whole`, `complex`), `columns` (`name`,
     `role`, `shape`, `family`, `complex`), `events` (`name`, `direction`, `stop`), `dissipative`, `balance`,
-    `splits`, `indices`, `defaults` and `attached`, which holds whatever the generator was given for the runtime.
+    `splits`, `indices`, `defaults` and `attached`, which holds what the generator was given for the runtime.
     """
 
     description: dict[str, Any]

@@ -1,6 +1,7 @@
 """Write what a user of the installed release would have stored: `python write_fixtures.py FOLDER`.
 
-The folder `first` is from commit f0662b5, and `second` from da1d807. A later release adds a folder, and never rewrites one.
+The folder `first` is from commit f0662b5, and `second` from da1d807. A later release adds a folder, and
+never rewrites one.
 """
 
 import contextlib
