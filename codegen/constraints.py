@@ -14,7 +14,7 @@ import numpy as np
 from .graph import arrays, calculus, matrix, real
 from .graph.forward import rounding
 from .graph.matrix import Array
-from .graph.node import Node, make
+from .graph.node import Node, make, placeholders
 from .graph.reverse import Gradient
 from .graph.rewrite import substitute_in
 from .model import Constraints, Model
@@ -34,8 +34,8 @@ class Bound:
         self.spaces = [factor.space for factor in self.factors]
         self.point = np.concatenate([factor.point() for factor in self.factors])
         self.values = matrix.array([*constraints.positions, *constraints.rates])
-        self._count = len(constraints.positions)
-        self._is_rate = np.repeat(
+        self._count, self._units = len(constraints.positions), constraints.units
+        self.is_rate = np.repeat(
             [name in model.velocities for factor in self.factors for name in factor.names],
             [size for space in self.spaces for size in space.dimensions],
         )
@@ -60,7 +60,7 @@ class Bound:
     def covector(self, value: Node) -> Array:
         gradient = Gradient([(value, real.ONE)], self.point, frozenset(self.loops))
         velocity = partial(self.each, "velocity", self.point)
-        return calculus.transposed(velocity, len(self._is_rate), matrix.each(gradient.by_real, self.point))
+        return calculus.transposed(velocity, len(self.is_rate), matrix.each(gradient.by_real, self.point))
 
     @cached_property
     def gradients(self) -> Array:
@@ -71,11 +71,13 @@ class Bound:
         """A column for each constraint. Positions and velocities move apart, so their units never meet."""
         rows = [
             np.where(
-                self._is_rate == (k >= self._count), self.each("tangent_part", self.point, g), matrix.zeros()
+                self.is_rate == (k >= self._count), self.each("tangent_part", self.point, g), matrix.zeros()
             )
             for k, g in enumerate(self.gradients)
         ]
-        return matrix.array(rows).T
+        return matrix.array(
+            rows if self._units is None else [row * self._units * self._units for row in rows]
+        ).T
 
     def at(self, values: Array, x: Array) -> Array:
         """Formulas of the state, at the point x."""
@@ -110,12 +112,26 @@ class Bound:
     @cached_property
     def defect(self) -> Node:
         """The largest constraint over the size of its terms."""
+        return self._defect(self.point)
+
+    def _defect(self, sizes: Array) -> Node:
         # An entry is only as exact as the largest of its variable.
-        sizes: dict[Node, Node] = {}
-        for _, loads in itertools.groupby(self.point, lambda load: load.args[0]):
-            sizes |= dict.fromkeys(own := list(loads), real.largest(own))
-        terms = rounding(self.values, sizes)
+        units = [real.ONE] * len(sizes) if self._units is None else self._units
+        entries, pooled = zip(self.point, sizes, units, strict=True), dict[Node, Node]()
+        for _, group in itertools.groupby(entries, lambda entry: entry[0].args[0]):
+            own = list(group)
+            largest = real.largest(size / unit for _, size, unit in own)
+            pooled |= {load: largest * unit for load, _, unit in own}
+        terms = rounding(self.values, pooled)
         return real.largest(value / (size + 1e-300) for value, size in zip(self.values, terms, strict=True))
+
+    def _defect_of_step(self, centre: Array, end: Array) -> Node:
+        """That of its end. At a turning point, the velocity has the rounding of the earlier one."""
+        sizes = matrix.array(placeholders(len(end)))
+        larger = (real.largest(pair) for pair in zip(centre, end, strict=True))
+        replacements = dict(zip([*self.point, *sizes], [*end, *larger], strict=True))
+        defect: Node = substitute_in(matrix.array([self._defect(sizes)]), replacements)[0]
+        return defect
 
     def restored(self) -> Array:
         """One Newton step toward the constraints."""
@@ -141,7 +157,7 @@ class Bound:
         carry = make("carry", "array", data=len(eta))
         following = improved(matrix.entries(carry, len(eta)))
         # An iterate is taken if its forerunner was near, and so has the normals of the right centre.
-        (defect,) = self.at(matrix.array([self.defect]), step(eta + matrix.entries(carry, len(eta)))[1])
+        defect = self._defect_of_step(*step(eta + matrix.entries(carry, len(eta))))
         start, done = arrays.pack(matrix.zeros(len(eta))), real.at_most(defect, _NEAR)
         shift = matrix.entries(make("settle", "array", start, arrays.pack(following), done, carry), len(eta))
         # The loop has no derivative. This adds nothing, and has that of the shift.

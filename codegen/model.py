@@ -150,6 +150,8 @@ class Constraints:
     factors: tuple[int, ...]
     positions: Array
     rates: Array
+    #: Of each tangent coordinate, for the normals. Without them those are Euclidean.
+    units: Array | None = None
 
 
 @dataclass(frozen=True)

@@ -131,6 +131,8 @@ class _Writer:
         if node.op == "source" and node.data[0] == "parameter" and node in self.read:
             self.line(f"{(name := self.variable('a', 'Input'))} = {self.w}parameter")
             return name
+        if node.op == "source" and node.data[0] == "units":
+            return f"{self.w}controller.units"
         if node.op == "source":
             return str(node.data[0])
         if node.op == "constants":

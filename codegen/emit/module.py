@@ -13,6 +13,7 @@ from ..scheme.derivation import MODAL_STAGES, Derivation
 from ..scheme.layout import Layout, write_numbers
 from ..scheme.routine import Routine
 from ..scheme.tableau import SAMPLES
+from ..scheme.units import has_units
 from . import dialect, lowering, tables
 from .description import describe
 from .function import Function, write
@@ -136,6 +137,7 @@ def _constants(derivation: Derivation, storage: Storage, whole: bool) -> dict[st
         "EVENT_FEATURES": bool(derivation.event_features),
         "MAY_DECAY": derivation.may_decay,
         "CONSTRAINED": bool(model.constraints),
+        "UNITS": has_units(model),
         "SINGULAR": derivation.may_be_singular,
         "LINEAR": all(space.is_linear for space in derivation.spaces),
         "KICKS": derivation.adaptive.has_kick,

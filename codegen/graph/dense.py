@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from . import arrays, index, matrix
+from . import arrays, index, matrix, real
 from .matrix import Array
 from .node import Node, make
 from .real import ONE, ZERO
@@ -22,6 +22,8 @@ _WRITTEN_OUT = 1000
 _SMALL = 64
 #: These loops close before any other opens inside them, so they need only differ from a user's.
 _DEPTH = 50
+#: Elimination does not scale its matrix, so its rounding may exceed that of the scaled system by this.
+_GROWTH = 16.0
 
 
 @dataclass(frozen=True)
@@ -208,9 +210,35 @@ def shares_of_solution(solution: Node, adjoint: Node) -> list[tuple[Node, Node]]
 
 
 def levelled(solution: Node) -> Node:
-    """The magnitudes of a `solve` node, with the largest of the solution in each of its places."""
-    count = solution.data[0] * solution.data[1]
-    (k,) = _loops(count)
-    largest = arrays.peak_over([k], make("abs", "real", arrays.load(solution, k)))
-    last = arrays.write(count, make("abs", "real", arrays.load(solution, count)))
-    return arrays.scatter(count + 1, [arrays.write(k, largest, [k]), last], once=True)
+    """The sizes that the rounding of a `solve` node is relative to.
+
+    That of an unknown is the largest of the solution. Unknowns may differ in units, so it is also kept near the
+    largest in the system that is scaled to a unit diagonal.
+    """
+    (n, m), (a, b) = solution.data, solution.args
+    is_small = a.op == "pack"
+
+    def size(array: Node, at: Node) -> Node:
+        return real.absolute(arrays.load(array, at))
+
+    def root(i: Node) -> Node:
+        return real.sqrt(size(a, index.combine("imul", i, n + 1)))
+
+    def peak(entry: Callable[[Node, Node], Node]) -> Node:
+        if is_small:
+            return real.largest(entry(*map(index.integer, at)) for at in np.ndindex(n, m))
+        return arrays.peak_over(loops := _loops(n, m), entry(*loops))
+
+    def scaled(i: Node, j: Node) -> Node:
+        at = index.position(i, m, j)
+        return real.select(real.less(0, root(i)), size(solution, at) * root(i) + size(b, at) / root(i), 0)
+
+    largest, common = peak(lambda i, j: size(solution, index.position(i, m, j))), _GROWTH * peak(scaled)
+
+    def bound(i: Node, _: Node) -> Node:
+        return real.select(real.less(common, largest * root(i)), common / root(i), largest)
+
+    determinant = size(solution, index.integer(n * m))
+    if is_small:
+        return arrays.pack([*(bound(*map(index.integer, at)) for at in np.ndindex(n, m)), determinant])
+    return arrays.scatter(n * m + 1, [_writes(n, m, bound), arrays.write(n * m, determinant)], once=True)

@@ -102,10 +102,7 @@ class _RoundingSweep(_Sweep):
         return real.total(carried if exact else [*carried, real.absolute(node)])
 
     def solution(self, node: Node) -> Node:
-        if node.args[0].op != "pack":
-            return dense.levelled(node)
-        values = matrix.entries(node, arrays.size_of(node).data)
-        return arrays.pack([real.largest(values[:-1])] * (len(values) - 1) + [real.absolute(values[-1])])
+        return dense.levelled(node)
 
     def matrix_function(self, node: Node) -> Node:
         values = matrix.entries(node, arrays.size_of(node).data)

@@ -9,21 +9,20 @@ from functools import partial, reduce
 import numpy as np
 
 from ..dynamics import Dynamics, Tangent
-from ..graph import arrays, matrix, real
+from ..graph import arrays, calculus, matrix, real
 from ..graph.forward import tangents
 from ..graph.matrix import Array
 from ..graph.node import Node, walk
 from ..graph.rewrite import substitute
 from ..graph.switches import name_of
 from ..graph.time import TIME
+from ..spaces.constrained import DeclaredManifold
 from . import features, phases
 from .correction import TINY
 from .features import Feature
 from .layout import Layout, read_numbers, write_numbers
 from .routine import Routine
 from .stage import Chart, uses_duals
-
-_WAVES = ("sin", "cos", "tan")
 
 
 def _product(a: Tangent, b: Tangent) -> Tangent:
@@ -56,7 +55,7 @@ class Adaptive:
         )
 
     def frequency(self, formulas: Sequence[Node]) -> Routine:
-        angles = [node.args[0] for node in walk(formulas) if node.varies and name_of(node) in _WAVES]
+        angles = [node.args[0] for node in walk(formulas) if node.varies and name_of(node) in features.WAVES]
         seeds = {arrays.source("y", ""): arrays.source("slope", ""), TIME: real.ONE}
         fastest = real.ZERO
         for rate in tangents(substitute(angles, self._chart.binding(self.layout)), seeds):
@@ -92,21 +91,33 @@ class Adaptive:
         dynamics, (share,) = self.dynamics, read_numbers("share", 1)
         parts = zip(self.layout.read_tangent("allowed"), dynamics.momentum_sizes, strict=True)
         allowed = [own + matrix.times(share, size) for own, size in parts]
-        gradients = [
-            dynamics.across(dynamics.differential(value)) for value in dynamics.integrals[: self.count]
-        ]
+        gradients = [dynamics.across(self._differential(value)) for value in dynamics.integrals[: self.count]]
         moves = [self._least_move(g, allowed) for g in gradients]
         doc = "The integrals' differentials, their least moves (by `allowed` and `share`), and any kick."
         vectors = [*gradients, *moves, *([self._kick()] if self.has_kick else [])]
         outputs = {"out": self.layout.write_tangents(*vectors)}
         return Routine("directions", doc, ("x", "t", "allowed", "share"), outputs).at(self.layout.bind("x"))
 
+    def _tangent(self, v: Tangent) -> Tangent:
+        parts = zip(self.model.factors, self.dynamics.points, v, strict=True)
+        return [factor.space.along(x, part) for factor, x, part in parts]
+
+    def _differential(self, value: Node) -> Tangent:
+        """By the transpose of `_tangent`."""
+        parts = zip(self.model.factors, self.dynamics.points, self.dynamics.covector(value), strict=True)
+        return [
+            calculus.transposed(partial(f.space.along, x), len(g), g)
+            if isinstance(f.space, DeclaredManifold)
+            else f.space.tangent_part(x, g)
+            for f, x, g in parts
+        ]
+
     def _least_move(self, g: Tangent, allowed: Tangent) -> Tangent:
         dynamics, keeps_norms = self.dynamics, self.count == 1 and phases.has_phases(self.dynamics)
         if uses_duals(self.model, self.count):
 
             def raised(covector: Tangent) -> Tangent:
-                return dynamics.along(dynamics.tangent_part(_product(allowed, _product(allowed, covector))))
+                return dynamics.along(self._tangent(_product(allowed, _product(allowed, covector))))
 
             return phases.without(dynamics, raised(g), g, False, raised) if keeps_norms else raised(g)
         # A move S z keeps the Casimirs. Each entry of z is scaled by the most that it may be by itself.

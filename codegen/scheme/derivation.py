@@ -19,7 +19,7 @@ from ..graph.rewrite import substitute
 from ..graph.switches import may_jump, switches_in
 from ..methods import Method
 from ..model import Model
-from . import features
+from . import features, units
 from .adaptive import Adaptive
 from .clock import Clock
 from .features import features_in
@@ -46,21 +46,23 @@ class Derivation:
 
     def __init__(self, model: Model, method: Method, holds: bool = False) -> None:
         """If it `holds`, its formulas can keep each switch on one side, as a kernel needs."""
-        self.clock, bound = (
-            Clock(model),
-            [v for one in model.constraints for v in (*one.positions, *one.rates)],
-        )
-        momenta = [value for part in model.impulses.momenta for value in part] if model.impulses else []
-        #: Whether a momentum or a constraint may change at a switch, which a fixed step must then land on.
-        self.splits = may_jump(momenta) or bool(switches_in(bound))
+        self.clock = Clock(model)
+        bound = [v for one in model.constraints for v in (*one.positions, *one.rates)]
         self._stated = list(model.stated or model.motion())
         self.energy_may_jump = may_jump([model.hamiltonian])
+        #: Whether a velocity or a constraint may jump at a switch, which a fixed step must then land on.
+        self.splits = model.impulses is not None or bool(switches_in(bound))
         self.holding = Holding([*model.motion(), *bound, *model.stated] if holds else [])
         self.features = features.rewritten(features_in(self._stated), self.holding.held)
-        self.event_features = features_in([event.when for event in model.events], with_kinks=True)
+        self.event_features = features_in([event.when for event in model.events], of_events=True)
         # Results and events are not held: they are the formulas as written.
         model = replace(model.rewritten(self.holding.held), outputs=model.outputs, events=model.events)
-        self.dynamics = AmbientDynamics(model) if method.ambient else Dynamics(model)
+        dynamics_of = AmbientDynamics if method.ambient else Dynamics
+        #: Without the units of adaptive steps, which a result must not depend on.
+        self._plain = dynamics_of(model)
+        self.dynamics = (
+            dynamics_of(units.with_units(model, Layout(self._plain.model))) if holds else self._plain
+        )
         self.model = model = self.dynamics.model
         if not (model.has_energy or model.integrals):
             method = replace(method, keeps_energy=False, quadrature=0)
@@ -151,6 +153,8 @@ class Derivation:
             result += [self.locate(), adaptive.by_entry()]
         if self.may_be_singular:
             result.append(adaptive.regularity())
+        if units.has_units(self.model):
+            result.append(units.routine(self.dynamics, self.layout))
         if self.event_features:
             result.append(adaptive.event_excess(self.event_features))
         return [*result, *self.watching.routines(), self.observe()]
@@ -360,9 +364,9 @@ class Derivation:
         return starts([1, *(index.combine("imul", q.count or 1, q.value.size) for q in self.recorded)])[1:]
 
     def observe(self) -> Routine:
-        parts = zip(self.model.factors, self.dynamics.points, strict=True)
+        parts = zip(self._plain.factors, self.dynamics.points, strict=True)
         defects = [arrays.peak_over(f.loops, f.space.defect(x)) for f, x in parts]
-        defects += [arrays.peak_over(bound.loops, bound.defect) for bound in self.dynamics.bounds]
+        defects += [arrays.peak_over(bound.loops, bound.defect) for bound in self._plain.bounds]
         writes = write_numbers([real.largest(defects)])
         for quantity, start in zip(self.recorded, self.recorded_starts(), strict=False):
             writes += write_sites(quantity.value, quantity.count, start)

@@ -26,6 +26,9 @@ _NEGLIGIBLE = 40.0
 _DENOMINATOR_RATE = 4.0
 #: A pole up to this order shows from afar, or is removable as in sin(x) / x, so a step may pass it.
 _VISIBLE_POLE = 3
+#: The radians that 16 samples of an event's formula resolve. Beyond them, the samples may agree by chance.
+_ANGLE_STRIDE = 16.0
+WAVES = ("sin", "cos", "tan")
 #: Each function with the exponent that it has far out, given its argument.
 _EXPONENTS: dict[str, Callable[[Node], Node]] = {
     **dict.fromkeys(("exp", "expm1", "cosh", "sinh", "bessel_i", "scaled_bessel_i"), lambda x: x),
@@ -36,14 +39,15 @@ _EXPONENTS: dict[str, Callable[[Node], Node]] = {
 
 @dataclass(frozen=True)
 class Feature:
-    #: "exponent"; "denominator"; "pole" for one that a step may pass; or "kink" for a distance to a switch.
+    #: "exponent"; "denominator"; "pole" for one that a step may pass; and in an event's formula also
+    #: "kink" for a distance to a switch, and "angle".
     kind: str
     value: Node
     #: False in a branch that is not taken.
     condition: Node
 
 
-def features_in(roots: Sequence[Node], with_kinks: bool = False) -> list[Feature]:
+def features_in(roots: Sequence[Node], of_events: bool = False) -> list[Feature]:
     # The shifts that keep an exponential from overflowing are frozen, and cancel.
     roots = substitute(roots, {node: real.ZERO for node in walk(roots) if node.op == "frozen"})
     counts, found = conditions(roots), dict[tuple[str, Node], Node]()
@@ -52,9 +56,9 @@ def features_in(roots: Sequence[Node], with_kinks: bool = False) -> list[Feature
     for node in nodes:
         if name_of(node) in _EXPONENTS or not exponential.isdisjoint(node.args):
             exponential.add(node)
-        for kind, value, condition in _features(node, powers, with_kinks):
+        for kind, value, condition in _features(node, powers, of_events):
             # A denominator that holds an exponential is bounded through that.
-            if value.varies and (kind in ("exponent", "kink") or value not in exponential):
+            if value.varies and (kind in ("exponent", "kink", "angle") or value not in exponential):
                 condition = real.both(counts[node], condition)
                 found[kind, value] = real.either(found.get((kind, value), real.FALSE), condition)
     return [Feature(*key, condition) for key, condition in found.items()]
@@ -89,7 +93,7 @@ def _powers(nodes: Iterable[Node]) -> dict[Node, float]:
     return highest
 
 
-def _features(node: Node, powers: Mapping[Node, float], with_kinks: bool) -> Iterator[tuple[str, Node, Node]]:
+def _features(node: Node, powers: Mapping[Node, float], of_events: bool) -> Iterator[tuple[str, Node, Node]]:
     name, always = name_of(node), real.TRUE
     if name in _EXPONENTS:
         yield "exponent", _EXPONENTS[name](node.args[0]), always
@@ -109,7 +113,9 @@ def _features(node: Node, powers: Mapping[Node, float], with_kinks: bool) -> Ite
                 powers[factor] <= _VISIBLE_POLE and name != "rsqrt" and not real.is_sum_of_squares(factor)
             )
             yield "pole" if may_pass else "denominator", factor, always
-    if with_kinks and (switch := switch_of(node)):
+    if of_events and name in WAVES:
+        yield "angle", node.args[0], always
+    if of_events and (switch := switch_of(node)):
         for clearance in switch.clearances(switch.argument, switch.argument):
             yield "kink", clearance, always
 
@@ -136,6 +142,8 @@ def excess(features: Sequence[Feature], seeds: Mapping[Node, Node]) -> list[Node
             counts = real.both(
                 counts, real.either(real.less(size, _NEGLIGIBLE), real.less(change * one.value, 0))
             )
+        elif one.kind == "angle":
+            ratio = real.absolute(change) / _ANGLE_STRIDE
         else:
             ratio = change * real.reciprocal(one.value) / -_DENOMINATOR_RATE
         ratio = real.select(real.both(counts, real.less(ratio, math.inf)), ratio, 0)

@@ -142,7 +142,9 @@ class Gauges:
         )
 
     def parts(self) -> Routine:
-        own = self._by_run(real.largest, self.layout.read_tangent("y"))
+        own = [
+            f.space.pooled(y) for f, y in zip(self.model.factors, self.layout.read_tangent("y"), strict=True)
+        ]
         doc = "For each tangent coordinate, the largest magnitude in y within its run."
         return Routine("parts", doc, ("y",), {"out": self.layout.write_tangents(own)})
 

@@ -5,7 +5,9 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 
-from ..graph import matrix
+import numpy as np
+
+from ..graph import matrix, real
 from ..graph.matrix import Array
 from ..graph.node import Node
 from ..graph.real import ZERO
@@ -114,6 +116,15 @@ class Space(ABC):
     def canonical(self, x: Array, g: Array) -> Array:
         """The natural bivector at x applied to the covector g."""
         raise SpaceError(f"{self.name} has no canonical bivector; write the skew matrix, or a vector_field")
+
+    def pooled(self, v: Array) -> Array:
+        """For each tangent coordinate, the largest magnitude in v within its run."""
+        runs = np.split(v, np.cumsum(self.runs)[:-1])
+        return matrix.array([size for run in runs for size in [real.largest(run)] * len(run)])
+
+    def along(self, x: Array, v: Array) -> Array:
+        """A projection of the vector v onto the tangent space, which need not be orthogonal."""
+        return self.tangent_part(x, v)
 
     def tangent_part(self, x: Array, v: Array) -> Array:
         """v without its components along `normals`."""

@@ -10,7 +10,7 @@ from ..kernel.plan import HIGH_ORDER, Plan
 
 #: The steps of a low order that are worth a notice, if the user named the method and if not.
 _MANY_STEPS = {True: 1_000_000, False: 100_000}
-#: The steps from which their total can be foreseen, and from which a decay has cost enough to matter.
+#: The steps from which a decay has cost enough to matter.
 _SOME_STEPS = 1000
 
 
@@ -26,7 +26,8 @@ class Advice:
         if not (self._is_slow or self._may_decay) or (steps := head[Field.STEPS]) < _SOME_STEPS:
             return []
         found, many = [], _MANY_STEPS[self._is_named]
-        if self._is_slow and steps > many * (1 if self._is_named else fraction()):
+        # The first steps may be far shorter than the rest, so a tenth of them must have been taken.
+        if self._is_slow and steps > many * (1 if self._is_named else max(0.1, fraction())):
             self._is_slow = False
             count = "a million" if self._is_named else f"{many:,}"
             found.append(

@@ -38,6 +38,27 @@ cdef void set_tolerances(Work* w, double tolerance, const double* atol) noexcept
         by_coordinate(w, w.nearby, w.controller.atol)
 
 
+cdef inline void reset_units(Work* w) noexcept nogil:
+    cdef Py_ssize_t d
+    for d in range(UNITS * 2 * tangent_size(w)):
+        w.controller.units[d] = splat(1.0)
+
+
+cdef void set_units(Work* w) noexcept nogil:
+    # For a step from w.here. They are powers of two, so that they seldom change.
+    cdef Py_ssize_t d
+    cdef double unit
+    if not first(w.head[HAS_SCALES]):
+        clear(w.controller.peak, tangent_size(w))
+        clear(w.controller.largest, tangent_size(w))
+    find_units(w, w.here, w.controller.largest, w.controller.peak, time_at(w, w.here), w.gauge)
+    for d in range(2 * tangent_size(w)):
+        unit = first(w.gauge[d])
+        unit = ldexp(1.0, ilogb(unit)) if 0 < unit < INFINITY else 1.0 if d < tangent_size(w) else 0.0
+        w.probed = w.probed and unit == first(w.controller.units[d])
+        w.controller.units[d] = splat(unit)
+
+
 cdef void start_scales(Work* w) noexcept nogil:
     cdef Py_ssize_t d, n = tangent_size(w)
     by_coordinate(w, w.here, w.gauge)

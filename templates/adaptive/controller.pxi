@@ -146,11 +146,11 @@ cdef Outcome adaptive_step(Work* w, Slice* plan, double t, double until, Attempt
         hold_sides(w)
         if JUMPS and not IMPULSES:
             measure_as(w, w.here, w.switches.sides)
+    if UNITS:
+        set_units(w)
     probe_start(w)
-    if not first(w.head[HAS_SCALES]):
-        start_scales(w)
-    if not h:
-        h = w.controller.angle * time_scale(w, fabs(plan.until - plan.start)) / 2
+    if not (h and first(w.head[HAS_SCALES])):
+        h = first_length(w, h, fabs(plan.until - plan.start))
     copy(w.controller.trial_peak, w.controller.peak, tangent_size(w))
     clear(w.controller.measured, tangent_size(w))
     h = lesser(h, plan.max_step if plan.adaptive else fabs(plan.step))

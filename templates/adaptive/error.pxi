@@ -133,10 +133,14 @@ cdef bint add_gap_to_halves(Work* w, double h, const real* stages) noexcept nogi
 
 
 cdef double error_by_halves(Work* w) noexcept nogil:
+    # An estimate within the noise may still be true error, so at a low order it lets the step grow only slowly.
     cdef Py_ssize_t d
-    cdef double ratio, worst = 0.0
+    cdef double ratio, worst = 0.0, slow = 0.0 if MODAL else pow(SAFETY / HELD_FACTOR, 2 * STAGES + 1)
+    cdef Controller* c = &w.controller
     for d in range(tangent_size(w)):
-        ratio = first((w.controller.error[d] - w.controller.noise[d]) / w.controller.allowed[d])
+        ratio = first((c.error[d] - c.noise[d]) / c.allowed[d])
+        if ratio < slow:
+            ratio = lesser(slow, first(c.error[d] / (c.allowed[d] + c.noise[d])))
         if not ratio <= worst:
             worst, w.controller.limiting = ratio if ratio < INFINITY else INFINITY, d
     return worst

@@ -123,3 +123,17 @@ cdef double time_scale(Work* w, double span) noexcept nogil:
             if first(w.gauge[d]):
                 time = lesser(time, first(w.gauge[d]) / fabs(first(w.before[d])))
     return time if time < INFINITY else span if span < INFINITY else 1.0
+
+
+cdef double first_length(Work* w, double given, double span) noexcept nogil:
+    # A length that the user gave stands, unless it is so long that the step's own rounding would hide its error.
+    cdef double own, time = time_scale(w, span) / 2
+    cdef Py_ssize_t d
+    if not first(w.head[HAS_SCALES]):
+        start_scales(w)
+        # At a low order, a coordinate that starts from nothing takes its peak from the motion within the time scale.
+        for d in range(0 if MODAL or is_long(w, time) else tangent_size(w)):
+            if first(w.controller.borrowed[d]) and fabs(first(w.gauge[d])) < INFINITY:
+                w.controller.peak[d] = w.controller.angle * magnitude(w.gauge[d])
+    own = w.controller.angle * time
+    return given if 0 < given * UNRESOLVED < own else own

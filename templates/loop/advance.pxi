@@ -42,7 +42,7 @@ cdef int keep_times(Work* w, Slice* plan, double t, double h, double end) noexce
 
 cdef inline void count_step(Work* w, double t) noexcept nogil:
     w.head[TIME] = splat(t)
-    if not (SPLITS or IMPULSES) or not first(w.head[SPLITTING]):
+    if not SPLITS or not first(w.head[SPLITTING]):
         w.head[STEPS] += 1.0
         w.head[NEWTON_STEPS] += 1.0 if IMPLICIT and first(w.head[MODE]) != PLAIN else 0.0
     w.head[ENERGY_ERROR] = larger(w.head[ENERGY_ERROR], magnitude(energy_at(w, w.next) - w.head[FIRST_ENERGY]))
@@ -154,6 +154,7 @@ cdef inline void set_mode(Work* w, bint adaptive) noexcept nogil:
         w.adaptive = w.bare = adaptive
         if not adaptive:
             w.switches.held = NULL
+            reset_units(w)
             use_rule(w, False)
 
 
@@ -170,14 +171,14 @@ cdef inline int fixed_step_of_run(Work* w, Slice* plan, Attempt* step) noexcept 
         jumps = w.cause == JUMP and not abandoned(w)
         if MEMBERS > 1 and not abandoned(w):
             retire(w, plan, failed, HANDED_OVER)
-        elif not (jumps and (SPLITS or IMPULSES)):
+        elif not (jumps and SPLITS):
             return fail(w, step.h, w.cause)
     copy(w.kept, w.k, stages_size(w))
     if MEMBERS == 1 and not jumps and (WATCHED or SPLITS or may_hide_a_jump(w, step.h)):
         jumps = follow_fixed_step(w, step.h)
     if not jumps:
         return GOES_ON
-    if not (SPLITS or IMPULSES):
+    if not SPLITS:
         return fail(w, step.h, JUMP)
     take_back(w)
     w.head[SPLITTING], w.head[NEXT_STEP], w.probed = splat(1.0), splat(plan.step), False
@@ -218,7 +219,7 @@ cdef int advance(Work* w, Slice* plan) noexcept nogil:
     choose_solver(w, plan.solver)
     set_mode(w, plan.adaptive)
     w.switches.held = NULL
-    if MEMBERS == 1 and (plan.adaptive or SPLITS or IMPULSES):
+    if MEMBERS == 1 and (plan.adaptive or SPLITS):
         set_tolerances(w, plan.tolerance if plan.adaptive else pow(HALF_DIGITS, min(STAGES + 1, 3) / 2.0), plan.atol)
     if not first(w.head[STARTED]):
         start_run(w)
@@ -229,7 +230,7 @@ cdef int advance(Work* w, Slice* plan) noexcept nogil:
     while any_member(w.alive):
         copy(w.resumable, w.head, HEAD)
         t, steps, until = first(w.head[TIME]), first(w.head[STEPS]), plan.until
-        last, splitting = steps >= plan.steps, (SPLITS or IMPULSES) and first(w.head[SPLITTING]) != 0
+        last, splitting = steps >= plan.steps, SPLITS and first(w.head[SPLITTING]) != 0
         if (t == plan.until or last) if plan.adaptive else (last and not plan.remainder):
             if plan.timed:
                 return keep_times(w, plan, t, 1.0, t)
@@ -244,7 +245,7 @@ cdef int advance(Work* w, Slice* plan) noexcept nogil:
             step.h, step.end = plan.remainder if last else plan.step, plan.start + (steps + 1) * plan.step
             step.end = plan.until if last else step.end
             until = plan.until if steps + 1 == plan.steps and not plan.remainder else step.end
-            if SPLITS or IMPULSES:
+            if SPLITS:
                 set_mode(w, splitting)
         if MEMBERS == 1 and w.adaptive:
             outcome = adaptive_step(w, plan, t, until, &step)
@@ -276,7 +277,7 @@ cdef int advance(Work* w, Slice* plan) noexcept nogil:
         else:
             if HISTORY:
                 remember(w)
-            if SPLITS or IMPULSES:
+            if SPLITS:
                 # The next step finds its sides at its own start.
                 w.head[HAS_SIDES] = splat(0.0)
         commit(w, &step)

@@ -111,6 +111,7 @@ cdef int open_work(Opening* opening) noexcept nogil:
         if WATCHED and not w.search.memory:
             return NO_MEMORY
     fill_tables(w)
+    reset_units(w)
     use_values(w)
     opening.state_size, opening.row_size = state_size(w), row_size(w)
     opening.record_size, opening.optional_size, opening.event_room = record_size(w), optional_size(w), event_room()
@@ -127,6 +128,7 @@ cdef void close_work(Work* w) noexcept nogil:
 
 cdef void assign_values(Work* w, double* values) noexcept nogil:
     read_values(w, values)
+    reset_units(w)
     use_values(w)
 
 

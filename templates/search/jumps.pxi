@@ -191,8 +191,8 @@ cdef int cross_break(Work* w, double time) noexcept nogil:
         clear(impulse_vector(w, NORMAL), state_size(w))
         if momentum_jumps(w) and not take_impulse(w, 0.0):
             return AMBIGUOUS
+    measure_point(w, w.here)
     if JUMPS or IMPULSES:
-        measure_point(w, w.here)
         add_work(w, w.here, integrals_at(w, w.here)[0] - energy)
     return RUNNING
 
@@ -206,7 +206,9 @@ cdef int cross_switch(Work* w, const real* beyond, Py_ssize_t number) noexcept n
     cdef int status = RUNNING
     w.probed = False
     if not (ENERGY_MAY_JUMP or IMPULSES or SPLITS):
+        # At a kink too, H differs between the sides by what the landing's rounding moves it.
         refer_to(w, beyond)
+        measure_point(w, w.here)
         return RUNNING
     old = take_stock(w, w.here, OLD_MOMENTA)
     for k in range(tangent_size(w)):

@@ -17,6 +17,7 @@ cdef struct Landing:
 
 cdef bint find_zero(Work* w, Bracket* bracket, double start) noexcept nogil:
     # Move a closed bracket from the clearance's margin back to its zero. False if it has not been clear since `start`.
+    # A formula that had no value there has no zero: it has entered its domain, and the bracket stays at that edge.
     cdef double noise, high = bracket.high
     cdef real values
     cdef int b, j
@@ -29,7 +30,8 @@ cdef bint find_zero(Work* w, Bracket* bracket, double start) noexcept nogil:
                 bracket.at_low, bracket.at_high = lane(values, j), value_at(w, bracket, high, &noise)
                 close_bracket(w, bracket, NAN)
                 return True
-    return False
+    noise = value_at(w, bracket, start, &noise)
+    return noise != noise
 
 
 cdef Verdict next_break(Work* w, double h, Landing* landing) noexcept nogil:
@@ -53,12 +55,12 @@ cdef Verdict next_switch(Work* w, double reach, Landing* landing) noexcept nogil
     # Along the path of the step just solved, up to the share `reach`, which is at least 1.
     cdef Bracket bracket
     cdef Finding found
-    cdef double doubtful, noise
+    cdef double doubtful, in_doubt, noise
     find_doubts(w, STATE_SWITCHES)
     found = first_crossing(w, STATE_SWITCHES, 0.0, reach, True, &bracket)
     if found == NO_CROSSING:
         return CLEAR
-    doubtful, landing.aims, landing.place = bracket.low, False, 1.0
+    doubtful, in_doubt, landing.aims, landing.place = bracket.low, bracket.high, False, 1.0
     if found == CROSSING:
         found = locate_crossing(w, STATE_SWITCHES, doubtful, reach, &bracket)
     if found == CROSSING:
@@ -66,7 +68,7 @@ cdef Verdict next_switch(Work* w, double reach, Landing* landing) noexcept nogil
         if not find_zero(w, &bracket, 0.0):
             return WRONG_SIDE if landing.beyond <= 1 else CLEAR
         landing.place = bracket.high
-        if doubtful >= landing.place / 2:
+        if in_doubt >= landing.place / 2:
             landing.aims = True
             if fabs(value_at(w, &bracket, 1.0, &noise)) <= SWITCH_MARGIN / 2 * noise:
                 return LANDED if fabs(landing.place - 1) < LANDING_REACH else RESIZE

@@ -66,11 +66,18 @@ cdef void set_step_path(Work* w, double h, bint stiff) noexcept nogil:
     cdef Py_ssize_t d, n = tangent_size(w)
     cdef real* blur = w.gauge
     cdef real* doubt = blur + n
-    cdef real defect
+    cdef real found[3]
+    cdef real defect, induced, length = splat(h)
+    if not stiff:
+        # One coordinate's error drives another's, whose own defect may vanish, as at the top of a swing.
+        rates(w, w.here, w.controller.first_defect, w.before, time_at(w, w.here), &length, doubt, found)
     for d in range(n):
         defect = w.controller.defect[d]
         if stiff:
             defect = smaller(defect, (sqrt(w.controller.tolerance) if w.adaptive else 1.0) * w.controller.motion[d])
+        else:
+            induced = magnitude((h / STAGES) * (doubt[d] - w.before[d]))
+            defect += choose(is_finite(induced), induced, splat(0.0))
         w.path.bend[d] = splat(0.0) if stiff else w.controller.first_defect[d]
         blur[d] = (w.controller.noise[d] + w.controller.move * w.controller.allowed[d]) * (1 / NOISE)
         doubt[d] = blur[d] + defect * (1 / EPS)

@@ -240,4 +240,7 @@ cdef mask fixed_step(Work* w, double h, real* out, bint of_run) noexcept nogil:
         guess_straight(w, h)
         failed = sound_step(w, h, out)
         w.head[REWEIGHTED] = splat(not any_member(failed))
+    if SPLITS and of_run and any_member(failed):
+        # A jump may lie off the straight way, as in a fall from rest.
+        w.cause = JUMP
     return failed

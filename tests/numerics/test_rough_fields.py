@@ -88,7 +88,7 @@ def test_a_run_across_switches_resumes_to_the_bit(start, same):
         particle(POTENTIALS["piecewise"][0], "gonzalez16").solve, tolerance=1e-10, start=start
     )
     whole = solve(until=start + 12)
-    for end in (whole.t[7], whole.t[8], (whole.t[8] + whole.t[9]) / 2, start + 6):
+    for end in (*whole.t[1:-1], *(whole.t[1:] + whole.t[:-1]) / 2, start + 6):
         same(solve(resume=solve(until=end), until=start + 12), whole)
     assert whole["q"][-1] == pytest.approx(solve(until=12, start=0)["q"][-1], abs=1e3 * EPS * start + 1e-12)
 
