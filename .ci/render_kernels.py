@@ -18,9 +18,11 @@ KINDS = [
     ("slew", "ambient16"),  # time, forces and a table
     ("four_bar", "ambient4"),  # a Lagrangian and constraints
     ("henon_heiles", "gonzalez4"),  # events
+    ("tests/numerics/adaptive_faults/lagrangian_flux.yaml", "ambient8"),  # switches and impulses
 ]
 
 folder = Path(sys.argv[1])
 folder.mkdir(parents=True, exist_ok=True)
 for name, method in KINDS:
-    (folder / f"{name}_{method}.pyx").write_text(source(lie_dg.load(name), method), encoding="utf-8")
+    text = source(lie_dg.load(name), method)
+    (folder / f"{Path(name).stem}_{method}.pyx").write_text(text, encoding="utf-8")

@@ -30,7 +30,8 @@ A state x is flat: the variables one after the other, each by rows, and a comple
 #   r[j] = K[j] - h*inv(T(tau[j]))*S(X[j])*B[j]    # the step solves r = 0
 
 from cpython.buffer cimport PyBUF_STRIDES, PyBuffer_Release, PyObject_GetBuffer
-from libc.math cimport INFINITY, NAN, copysign, exp, exp2, fabs, fmax, fmin, hypot, nextafter, pow, sqrt
+from libc.math cimport INFINITY, NAN, copysign, exp, exp2, fabs, fmax, fmin, hypot, ilogb, ldexp, log, nextafter, pow
+from libc.math cimport sqrt
 
 import json
 
@@ -522,6 +523,69 @@ cdef inline void correction(
     alpha[0] = v5
 
 
+cdef inline void directions(
+        Work* w, Input x, Input t, Input allowed, Input share, Output out) noexcept nogil:
+    # The integrals' differentials, their least moves (by `allowed` and `share`), and any kick.
+    # Operations: 110
+    cdef real v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11
+    cdef real v12, v13, v14, v15, v16, v17, v18, v19, v20, v21, v22, v23
+    cdef real v24, v25, v26, v27, v28, v29, v30, v31, v32, v33, v34, v35
+    cdef real v36, v37, v38, v39, v40, v41, v42, v43, v44, v45, v46
+    v0 = x[2]
+    v1 = x[3]
+    v2 = v1 * v1
+    v3 = v0 * v0
+    v4 = x[0]
+    v5 = v1 * v4
+    v6 = x[1]
+    v7 = v6 * v0
+    v8 = v4 * v0
+    v9 = v1 * v6
+    v10 = w.constant[0] * (v5 + v7) - w.constant[1] * (v8 - v9)
+    v11 = w.constant[2] * (2.0 * (v2 + v3) - 1.0) - 2.0 * v10
+    v12 = w.constant[11] * v11
+    v13 = v4 * v6
+    v14 = v1 * v0
+    v15 = w.constant[0] * (v13 - v14) - w.constant[2] * (v8 + v9)
+    v16 = v6 * v6
+    v17 = 2.0 * v15 + w.constant[1] * (2.0 * (v16 + v3) - 1.0)
+    v18 = w.constant[10] * v17
+    v19 = v0 * (v12 + v18)
+    v20 = w.constant[1] * (v13 + v14) - w.constant[2] * (v5 - v7)
+    v21 = w.constant[0] * (2.0 * (v2 + v16) - 1.0) - 2.0 * v20
+    v22 = w.constant[6] * v21
+    v23 = w.constant[7] * v17
+    v24 = v22 + v23
+    v25 = w.constant[9] * v21
+    v26 = w.constant[8] * v11
+    v27 = v25 + v26
+    v28 = w.constant[12] * v11
+    v29 = w.constant[13] * v17
+    v30 = v28 - v29
+    v31 = v19 - v1 * v24 - v27 * v6 + (v19 + v30 * v4)
+    v32 = v28 + v29
+    v33 = v25 - v26
+    v34 = w.constant[14] * v21
+    v35 = v1 * (v12 + v34)
+    v36 = v24 * v0 + v32 * v6 - (v33 * v4 + v35 + v35)
+    v37 = (v18 + v34) * v6
+    v38 = v22 - v23
+    v39 = v37 + (v37 - v27 * v0) - (v32 * v1 + v38 * v4)
+    v40 = v33 * v1 + (v30 * v0 - v38 * v6)
+    v41 = v31 * v1 + v36 * v0 - (v4 * v39 - v6 * v40)
+    v42 = v40 * v0 - v1 * v39 - (v36 * v6 + v31 * v4)
+    v43 = v1 * v40 + v39 * v0 - (v31 * v6 - v36 * v4)
+    v44 = allowed[0]
+    v45 = allowed[1]
+    v46 = allowed[2]
+    out[0] = -v41
+    out[1] = -v42
+    out[2] = -v43
+    out[3] = -(v44 * v41 * v44)
+    out[4] = -(v42 * v45 * v45)
+    out[5] = -(v46 * (v46 * v43))
+
+
 cdef inline void slopes(
         Work* w, Input c, Input t, Input axes, Output out) noexcept nogil:
     # The derivative of the vector field at c along each of the axes, for Newton's method.
@@ -610,32 +674,39 @@ cdef inline void slopes(
 cdef inline void weigh(
         Work* w, Input h, Input before, Input after, Input stir, Output out) noexcept nogil:
     # The automatic weights, from the probes at both ends of a step and the mean square of its stages.
-    # Operations: 30
+    # Operations: 42
     cdef real v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11
-    cdef real v12, v13, v14, v15, v16
+    cdef real v12, v13, v14, v15, v16, v17, v18, v19, v20, v21, v22, v23
     v0 = h[0]
     v1 = 2.220446049250313e-12 * v0
     v2 = v1 * before[11]
-    v3 = before[8]
-    v4 = after[8]
-    v5 = v0 * v0
-    v6 = v2 * v2 + stir[2] + 0.5 * ((v3 * v3 + v4 * v4) * v5)
-    v7 = after[6]
-    v8 = before[6]
-    v9 = before[9] * v1
-    v10 = 0.5 * ((v7 * v7 + v8 * v8) * v5) + (stir[0] + v9 * v9)
-    v11 = after[7]
-    v12 = before[7]
-    v13 = v1 * before[10]
-    v14 = 0.5 * ((v11 * v11 + v12 * v12) * v5) + (stir[1] + v13 * v13)
-    v15 = v6 + (v10 + v14)
-    v16 = choose(less(splat(1e-290), v15), reciprocal(v15), splat(0.0))
-    out[0] = v16
-    out[1] = v16
-    out[2] = v16
-    out[3] = v15
-    out[4] = v15
-    out[5] = v15
+    v3 = after[14]
+    v4 = before[14]
+    v5 = before[8]
+    v6 = after[8]
+    v7 = v0 * v0
+    v8 = 0.5 * (v3 * v3 + v4 * v4 + (v5 * v5 + v6 * v6) * v7)
+    v9 = v1 * before[10]
+    v10 = after[7]
+    v11 = before[7]
+    v12 = after[13]
+    v13 = before[13]
+    v14 = (v10 * v10 + v11 * v11) * v7 + (v12 * v12 + v13 * v13)
+    v15 = after[12]
+    v16 = before[12]
+    v17 = after[6]
+    v18 = before[6]
+    v19 = v15 * v15 + v16 * v16 + (v17 * v17 + v18 * v18) * v7
+    v20 = before[9] * v1
+    v21 = stir[1] + v9 * v9 + 0.5 * v14 + (0.5 * v19 + (stir[0] + v20 * v20))
+    v22 = v2 * v2 + stir[2] + v8 + v21
+    v23 = choose(less(splat(1e-290), v22), reciprocal(v22), splat(0.0))
+    out[0] = v23
+    out[1] = v23
+    out[2] = v23
+    out[3] = v22
+    out[4] = v22
+    out[5] = v22
 
 
 cdef void gap(Work* w, Input x, Input c, Output out) noexcept nogil:
@@ -656,6 +727,98 @@ cdef void gap(Work* w, Input x, Input c, Output out) noexcept nogil:
     out[0] = v8
     out[1] = v9
     out[2] = v10
+
+
+cdef inline void rates(
+        Work* w, Input c, Input y, Input slope, Input t, Input h,
+        Output f, Output excess) noexcept nogil:
+    # The vector field at y in the chart about c, and what the features allow.
+    # Operations: 147
+    cdef real v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11
+    cdef real v12, v13, v14, v15, v16, v17, v18, v19, v20, v21, v22, v23
+    cdef real v24, v25, v26, v27, v28, v29, v30, v31, v32, v33, v34, v35
+    cdef real v36, v37, v38, v39, v40, v41, v42, v43, v44, v45, v46, v47
+    v0 = y[2]
+    v1 = y[1]
+    v2 = y[0]
+    v3 = v0 * v0 + (v1 * v1 + v2 * v2)
+    v4 = 0.25 * v3
+    v5 = stumpff(0, v4)
+    v6 = c[1]
+    v7 = stumpff(1, v4)
+    v8 = c[3]
+    v9 = c[0]
+    v10 = c[2]
+    v11 = v5 * v6 + 0.5 * (v7 * (v1 * v8 + v9 * v2 - v10 * v0))
+    v12 = v11 * v11
+    v13 = 0.5 * (v7 * (v6 * v1 - (v9 * v0 + v2 * v10)))
+    v14 = v13 - v5 * v8
+    v15 = v14 * v14
+    v16 = 0.5 * ((v6 * v0 + v9 * v1 - v2 * v8) * v7) + v5 * v10
+    v17 = v14 * v16
+    v18 = v5 * v9 - 0.5 * (v7 * (v1 * v10 + v6 * v2 + v0 * v8))
+    v19 = v18 * v11
+    v20 = v11 * v16
+    v21 = v18 * v14
+    v22 = w.constant[1] * (v17 - v19) - w.constant[2] * (v20 + v21)
+    v23 = w.constant[0] * (2.0 * (v12 + v15) - 1.0) + 2.0 * v22
+    v24 = w.constant[4] * v23
+    v25 = v14 * v11
+    v26 = v18 * v16
+    v27 = w.constant[0] * (v17 + v19) + w.constant[2] * (v25 - v26)
+    v28 = v16 * v16
+    v29 = 2.0 * v27 + w.constant[1] * (2.0 * (v28 + v12) - 1.0)
+    v30 = w.constant[5] * v29
+    v31 = w.constant[1] * (v25 + v26) - w.constant[0] * (v20 - v21)
+    v32 = w.constant[2] * (2.0 * (v28 + v15) - 1.0) + 2.0 * v31
+    v33 = w.constant[3] * v32
+    v34 = v24 * v11 + v18 * v30 - v33 * v16
+    v35 = v33 * v14 - v24 * v18 + v30 * v11
+    v36 = v24 * v14 + (v30 * v16 + v33 * v18)
+    v37 = v24 * v16 + v33 * v11 - v14 * v30
+    v38 = v34 * v16 - v35 * v14 + (v36 * v18 + v37 * v11)
+    v39 = v35 * v18 - v37 * v16 + (v36 * v14 + v34 * v11)
+    v40 = v35 * v11 + v36 * v16 - (v34 * v18 - v37 * v14)
+    v41 = v39 * v0 - v1 * v40
+    v42 = v2 * v40 + v38 * v0
+    v43 = v1 * v38 + v2 * v39
+    v44 = cotangent_rest(v3)
+    v45 = v38 - 0.5 * v41 - (v42 * v0 + v1 * v43) * v44
+    v46 = v39 + 0.5 * v42 - v44 * (v41 * v0 + v2 * v43)
+    v47 = 0.5 * v43 - v40 - v44 * (v1 * v41 - v2 * v42)
+    f[0] = -v45
+    f[1] = v46
+    f[2] = -v47
+    excess[0] = splat(0.0)
+    excess[1] = splat(0.0)
+    excess[2] = splat(0.0)
+
+
+cdef void by_coordinate(Work* w, Input x, Output out) noexcept nogil:
+    # For each tangent coordinate, the size of its own entry of x, or else the least in its variable.
+    # Operations: 7
+    cdef real v0, v1, v3, v4, v6, v7, v9
+    cdef mask b2, b5, b8
+    v0 = magnitude(x[0])
+    v1 = magnitude(x[1])
+    b2 = either(at_most(v0, v1), negate(equal(v1, v1)))
+    v3 = choose(b2, v0, v1)
+    v4 = magnitude(x[2])
+    b5 = either(at_most(v3, v4), negate(equal(v4, v4)))
+    v6 = choose(b5, v3, v4)
+    v7 = magnitude(x[3])
+    b8 = either(at_most(v6, v7), negate(equal(v7, v7)))
+    v9 = choose(b8, v6, v7)
+    out[0] = v9
+    out[1] = v9
+    out[2] = v9
+
+
+cdef void frequency(
+        Work* w, Input c, Input y, Input slope, Input t, Output out) noexcept nogil:
+    # The highest rate of the angle of a sine or a cosine, as y in the chart about c moves by `slope`.
+    # Operations: 0
+    out[0] = splat(0.0)
 
 
 cdef inline void probe(Work* w, Input x, Input t, Output out) noexcept nogil:
@@ -788,6 +951,9 @@ cdef inline void probe(Work* w, Input x, Input t, Output out) noexcept nogil:
     out[9] = v97
     out[10] = v101
     out[11] = v105
+    out[12] = splat(0.0)
+    out[13] = splat(0.0)
+    out[14] = splat(0.0)
 
 
 cdef inline void parts(Work* w, Input y, Output out) noexcept nogil:
@@ -1550,41 +1716,225 @@ cdef void probe_slope(
     d_out[9] = splat(0.0)
     d_out[10] = splat(0.0)
     d_out[11] = splat(0.0)
+    d_out[12] = splat(0.0)
+    d_out[13] = splat(0.0)
+    d_out[14] = splat(0.0)
 
 
 cdef void weigh_slope(
         Work* w, Input h, Input before, Input after, Input stir, Input d_after,
         Input d_stir, Output d_out) noexcept nogil:
     # The directional derivative of `weigh`.
-    # Operations: 43
+    # Operations: 61
     cdef real v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11
-    cdef real v12, v13, v14, v15, v16, v17, v18, v19
+    cdef real v12, v13, v14, v15, v16, v17, v18, v19, v20, v21, v22, v23
+    cdef real v24, v25, v26, v27, v28
     v0 = h[0]
     v1 = 2.220446049250313e-12 * v0
     v2 = v1 * before[11]
-    v3 = before[8]
-    v4 = after[8]
-    v5 = v0 * v0
-    v6 = v2 * v2 + stir[2] + 0.5 * ((v3 * v3 + v4 * v4) * v5)
-    v7 = after[6]
-    v8 = before[6]
-    v9 = before[9] * v1
-    v10 = 0.5 * ((v7 * v7 + v8 * v8) * v5) + (stir[0] + v9 * v9)
-    v11 = after[7]
-    v12 = before[7]
-    v13 = v1 * before[10]
-    v14 = 0.5 * ((v11 * v11 + v12 * v12) * v5) + (stir[1] + v13 * v13)
-    v15 = v6 + (v10 + v14)
-    v16 = reciprocal(v15)
-    v17 = v5 * (v11 * d_after[7]) + d_stir[1] + (d_stir[0] + v5 * (v7 * d_after[6]))
-    v18 = v17 + (d_stir[2] + v4 * d_after[8] * v5)
-    v19 = choose(less(splat(1e-290), v15), -(v16 * v16 * v18), splat(0.0))
-    d_out[0] = v19
-    d_out[1] = v19
-    d_out[2] = v19
-    d_out[3] = v18
-    d_out[4] = v18
-    d_out[5] = v18
+    v3 = after[14]
+    v4 = before[14]
+    v5 = before[8]
+    v6 = after[8]
+    v7 = v0 * v0
+    v8 = 0.5 * (v3 * v3 + v4 * v4 + (v5 * v5 + v6 * v6) * v7)
+    v9 = v1 * before[10]
+    v10 = after[7]
+    v11 = before[7]
+    v12 = after[13]
+    v13 = before[13]
+    v14 = (v10 * v10 + v11 * v11) * v7 + (v12 * v12 + v13 * v13)
+    v15 = after[12]
+    v16 = before[12]
+    v17 = after[6]
+    v18 = before[6]
+    v19 = v15 * v15 + v16 * v16 + (v17 * v17 + v18 * v18) * v7
+    v20 = before[9] * v1
+    v21 = stir[1] + v9 * v9 + 0.5 * v14 + (0.5 * v19 + (stir[0] + v20 * v20))
+    v22 = v2 * v2 + stir[2] + v8 + v21
+    v23 = reciprocal(v22)
+    v24 = d_stir[2] + (v6 * d_after[8] * v7 + v3 * d_after[14])
+    v25 = d_stir[1] + (v7 * (v10 * d_after[7]) + v12 * d_after[13])
+    v26 = d_stir[0] + (v15 * d_after[12] + v7 * (v17 * d_after[6]))
+    v27 = v24 + (v25 + v26)
+    v28 = choose(less(splat(1e-290), v22), -(v23 * v23 * v27), splat(0.0))
+    d_out[0] = v28
+    d_out[1] = v28
+    d_out[2] = v28
+    d_out[3] = v27
+    d_out[4] = v27
+    d_out[5] = v27
+
+
+cdef void centre_slope(
+        Work* w, Input x, Input eta, Input d_eta, Output d_c) noexcept nogil:
+    # The directional derivative of `centre`.
+    # Operations: 76
+    cdef real v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11
+    cdef real v12, v13, v14, v15, v16, v17, v18, v19, v20, v21, v22
+    v0 = eta[2]
+    v1 = eta[1]
+    v2 = eta[0]
+    v3 = 0.0625 * (v0 * v0 + (v1 * v1 + v2 * v2))
+    v4 = stumpff(1, v3)
+    v5 = d_eta[2]
+    v6 = d_eta[0]
+    v7 = d_eta[1]
+    v8 = v0 * v5 + (v6 * v2 + v7 * v1)
+    v9 = v4 * v8
+    v10 = x[0]
+    v11 = x[3]
+    v12 = x[1]
+    v13 = x[2]
+    v14 = (stumpff(3, v3) - stumpff(2, v3)) * v8
+    v15 = 0.0625 * ((v0 * v11 + (v1 * v13 + v2 * v12)) * v14)
+    v16 = (v5 * v11 + (v6 * v12 + v7 * v13)) * v4 + v15
+    v17 = 0.0625 * (v14 * (v0 * v13 - (v2 * v10 + v11 * v1)))
+    v18 = 0.25 * (v17 - v4 * (v6 * v10 + v7 * v11 - v5 * v13))
+    v19 = 0.0625 * (v14 * (v0 * v12 + v10 * v1 - v2 * v11))
+    v20 = v19 - (v6 * v11 - (v7 * v10 + v5 * v12)) * v4
+    v21 = 0.0625 * ((v2 * v13 + v0 * v10 - v1 * v12) * v14)
+    v22 = v21 - (v7 * v12 - (v5 * v10 + v6 * v13)) * v4
+    d_c[0] = -(0.0625 * (v9 * v10) + 0.25 * v16)
+    d_c[1] = -(0.0625 * (v9 * v12) + v18)
+    d_c[2] = -(0.0625 * (v9 * v13) - 0.25 * v20)
+    d_c[3] = 0.25 * v22 - 0.0625 * (v9 * v11)
+
+
+cdef void field_slope(
+        Work* w, Input c, Input y, Input t, Input d_c, Input d_y,
+        Output d_f) noexcept nogil:
+    # The directional derivative of `field`.
+    # Operations: 431
+    cdef real v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11
+    cdef real v12, v13, v14, v15, v16, v17, v18, v19, v20, v21, v22, v23
+    cdef real v24, v25, v26, v27, v28, v29, v30, v31, v32, v33, v34, v35
+    cdef real v36, v37, v38, v39, v40, v41, v42, v43, v44, v45, v46, v47
+    cdef real v48, v49, v50, v51, v52, v53, v54, v55, v56, v57, v58, v59
+    cdef real v60, v61, v62, v63, v64, v65, v66, v67, v68, v69, v70, v71
+    cdef real v72, v73, v74, v75, v76, v77, v78, v79, v80, v81, v82, v83
+    cdef real v84, v85, v86, v87, v88, v89, v90, v91, v92, v93, v94, v95
+    cdef real v96, v97, v98, v99, v100, v101, v102, v103, v104, v105, v106, v107
+    cdef real v108, v109, v110, v111, v112, v113, v114, v115
+    v0 = c[1]
+    v1 = y[2]
+    v2 = c[0]
+    v3 = y[1]
+    v4 = y[0]
+    v5 = c[3]
+    v6 = v0 * v1 + v2 * v3 - v4 * v5
+    v7 = v1 * v1 + (v3 * v3 + v4 * v4)
+    v8 = 0.25 * v7
+    v9 = stumpff(1, v8)
+    v10 = stumpff(0, v8)
+    v11 = c[2]
+    v12 = 0.5 * (v6 * v9) + v10 * v11
+    v13 = v12 * v12
+    v14 = v0 * v3 - (v2 * v1 + v4 * v11)
+    v15 = 0.5 * (v9 * v14) - v10 * v5
+    v16 = v15 * v15
+    v17 = v3 * v5 + v2 * v4 - v11 * v1
+    v18 = v10 * v0 + 0.5 * (v9 * v17)
+    v19 = v15 * v18
+    v20 = v3 * v11 + v0 * v4 + v1 * v5
+    v21 = v10 * v2 - 0.5 * (v9 * v20)
+    v22 = v21 * v12
+    v23 = v18 * v12
+    v24 = v21 * v15
+    v25 = w.constant[1] * (v19 + v22) - w.constant[0] * (v23 - v24)
+    v26 = w.constant[2] * (2.0 * (v13 + v16) - 1.0) + 2.0 * v25
+    v27 = w.constant[3] * v26
+    v28 = v18 * v18
+    v29 = v15 * v12
+    v30 = v21 * v18
+    v31 = w.constant[1] * (v29 - v30) - w.constant[2] * (v23 + v24)
+    v32 = w.constant[0] * (2.0 * (v28 + v16) - 1.0) + 2.0 * v31
+    v33 = w.constant[4] * v32
+    v34 = w.constant[0] * (v29 + v30) + w.constant[2] * (v19 - v22)
+    v35 = 2.0 * v34 + w.constant[1] * (2.0 * (v13 + v28) - 1.0)
+    v36 = w.constant[5] * v35
+    v37 = v27 * v15 - v33 * v21 + v36 * v18
+    v38 = v33 * v15 + (v36 * v12 + v27 * v21)
+    v39 = v33 * v18 + v21 * v36 - v27 * v12
+    v40 = v33 * v12 + v27 * v18 - v15 * v36
+    v41 = v37 * v18 + v38 * v12 - (v39 * v21 - v40 * v15)
+    v42 = d_y[1]
+    v43 = d_c[0]
+    v44 = d_y[0]
+    v45 = d_c[3]
+    v46 = d_c[2]
+    v47 = d_y[2]
+    v48 = v4 * v43 + v2 * v44 + (v3 * v45 + v42 * v5) - (v46 * v1 + v11 * v47)
+    v49 = v3 * v42 + v4 * v44 + v47 * v1
+    v50 = v49 * (stumpff(2, v8) - stumpff(3, v8))
+    v51 = d_c[1]
+    v52 = v9 * v49
+    v53 = 0.5 * (v48 * v9 - 0.25 * (v50 * v17)) + (v10 * v51 - 0.25 * (v0 * v52))
+    v54 = v53 * v18
+    v55 = v0 * v47 + v51 * v1 + (v3 * v43 + v2 * v42) - (v4 * v45 + v44 * v5)
+    v56 = 0.25 * (v52 * v11) - v10 * v46 + 0.5 * (0.25 * (v6 * v50) - v9 * v55)
+    v57 = v56 * v12
+    v58 = v0 * v42 + v3 * v51 - (v2 * v47 + v43 * v1 + (v11 * v44 + v46 * v4))
+    v59 = 0.5 * (0.25 * (v50 * v14) - v58 * v9) - (0.25 * (v52 * v5) - v10 * v45)
+    v60 = v15 * v53 - v59 * v18
+    v61 = v45 * v1 + v47 * v5 + (v0 * v44 + v4 * v51 + (v46 * v3 + v11 * v42))
+    v62 = 0.5 * (v9 * v61 - 0.25 * (v50 * v20)) + (0.25 * (v2 * v52) - v10 * v43)
+    v63 = v56 * v21 + v62 * v12
+    v64 = v21 * v53 - v62 * v18
+    v65 = v56 * v15 + v59 * v12
+    v66 = w.constant[2] * (v60 + v63) + w.constant[0] * (v64 - v65)
+    v67 = 4.0 * (w.constant[1] * (v54 - v57)) + 2.0 * v66
+    v68 = w.constant[5] * v67
+    v69 = v59 * v15
+    v70 = v59 * v21 + v62 * v15
+    v71 = v53 * v12 - v56 * v18
+    v72 = w.constant[2] * (v70 - v71) - w.constant[1] * (v64 + v65)
+    v73 = 4.0 * (w.constant[0] * (v54 - v69)) + 2.0 * v72
+    v74 = w.constant[4] * v73
+    v75 = w.constant[1] * (v60 - v63) - w.constant[0] * (v70 + v71)
+    v76 = 2.0 * v75 - 4.0 * (w.constant[2] * (v57 + v69))
+    v77 = w.constant[3] * v76
+    v78 = v56 * v33 - v74 * v12 - (v77 * v18 + v27 * v53)
+    v79 = v68 * v15 - v59 * v36 + v78
+    v80 = v33 * v53 + v74 * v18 - (v62 * v36 - v68 * v21)
+    v81 = v77 * v12 - v27 * v56 - v80
+    v82 = v79 * v15 + v40 * v59 - (v62 * v39 + v81 * v21)
+    v83 = v68 * v12 - v56 * v36 + (v21 * v77 - v27 * v62)
+    v84 = v83 - (v59 * v33 - v74 * v15)
+    v85 = v27 * v59 - v15 * v77 - (v62 * v33 - v74 * v21)
+    v86 = v85 - (v36 * v53 + v68 * v18)
+    v87 = v84 * v12 - v38 * v56 + (v37 * v53 - v86 * v18)
+    v88 = v82 - v87
+    v89 = v40 * v56 + v79 * v12 - (v62 * v37 + v86 * v21)
+    v90 = v84 * v15 - v38 * v59 - (v81 * v18 - v39 * v53)
+    v91 = v89 + v90
+    v92 = v37 * v21 - v40 * v12 + (v38 * v15 + v39 * v18)
+    v93 = v41 * v42 - v3 * v88 - (v91 * v1 + v92 * v47)
+    v94 = v84 * v21 - v38 * v62 - (v79 * v18 - v40 * v53)
+    v95 = v37 * v59 + v86 * v15 - (v39 * v56 + v81 * v12)
+    v96 = v94 + v95
+    v97 = cotangent_rest(v7)
+    v98 = v39 * v12 - v37 * v15 + (v38 * v21 + v40 * v18)
+    v99 = v4 * v41 + v98 * v1
+    v100 = v4 * v88 - v41 * v44 - (v98 * v47 + v96 * v1)
+    v101 = v92 * v44 + v4 * v91 + (v98 * v42 + v3 * v96)
+    v102 = v3 * v98 + v4 * v92
+    v103 = v99 * v47 - v100 * v1 + (v101 * v3 + v102 * v42)
+    v104 = reciprocal(stumpff(2, v7))
+    v105 = stumpff(4, v7)
+    v106 = 2.5 * stumpff(5, v7) - (4.0 * stumpff(6, v7) + 0.5 * v105)
+    v107 = stumpff(3, v7)
+    v108 = v104 * v104 * (0.5 * v107 - v105) * (v107 - 2.0 * v105)
+    v109 = v49 * (v104 * v106 + v108)
+    v110 = 0.5 * v93 + v96 - (v97 * v103 + (v99 * v1 + v3 * v102) * v109)
+    v111 = v92 * v1 - v3 * v41
+    v112 = v93 * v1 - v111 * v47 - (v101 * v4 + v102 * v44)
+    v113 = 0.5 * v100 - v91 + ((v111 * v1 + v4 * v102) * v109 - v97 * v112)
+    v114 = v3 * v93 - v111 * v42 + (v44 * v99 - v4 * v100)
+    v115 = 0.5 * v101 + v88 - ((v3 * v111 - v4 * v99) * v109 - v97 * v114)
+    d_f[0] = -v110
+    d_f[1] = -v113
+    d_f[2] = -v115
 
 
 cdef void correction_slope(
@@ -1646,7 +1996,7 @@ cdef void prepare(Work* w, Output out) noexcept nogil:
 
 
 cdef void extents(Work* w, Output out) noexcept nogil:
-    # The sizes of a state, a stage, a differential, the outputs, the scratch memory, tables and columns.
+    # The sizes of a state, a stage, a differential, outputs, scratch, tables, switches and columns.
     # Operations: 0
     out[0] = splat(4.0)
     out[1] = splat(3.0)
@@ -1654,8 +2004,12 @@ cdef void extents(Work* w, Output out) noexcept nogil:
     out[3] = splat(4.0)
     out[4] = splat(0.0)
     out[5] = splat(0.0)
-    out[6] = splat(1.0)
-    out[7] = splat(1.0)
+    out[6] = splat(2.0)
+    out[7] = splat(2.0)
+    out[8] = splat(0.0)
+    out[9] = splat(0.0)
+    out[10] = splat(1.0)
+    out[11] = splat(1.0)
 
 
 cdef void check_indices(Work* w, Output out) noexcept nogil:
@@ -1677,7 +2031,7 @@ cdef extern from *:
         HISTORY "LDG_HISTORY"  # backward differences that improve a guess
         INTEGRALS "LDG_INTEGRALS"  # H, and any further ones that a step keeps
         WATCHED "LDG_WATCHED"  # events
-        SAMPLES "LDG_SAMPLES"  # equal parts of a step in which events are looked for
+        SAMPLES "LDG_SAMPLES"  # Chebyshev's nodes in a stretch of a step that is searched
         FAMILY "LDG_FAMILY"  # whether the sizes are known only at run time
         STATE "LDG_STATE"  # if not: the stored numbers
         TANGENT "LDG_TANGENT"  # and the tangent coordinates
@@ -1703,7 +2057,18 @@ cdef extern from *:
         PROJECTS "LDG_PROJECTS"  # whether a step may have to be projected onto the integrals
         CASIMIRS "LDG_CASIMIRS"  # whether the bivector may have quadratic invariants that the method promises to keep
         MODAL "LDG_MODAL"  # whether the error of a step can be read off its polynomial
-        SWITCHES "LDG_SWITCHES"  # whether the vector field may have kinks
+        SWITCHES "LDG_SWITCHES"  # whether the vector field has switches that read the state
+        ENERGY_MAY_JUMP "LDG_ENERGY_MAY_JUMP"  # whether the value of H may change at a switch
+        IMPULSES "LDG_IMPULSES"  # whether a Lagrangian may jump
+        SPLITS "LDG_SPLITS"  # whether a momentum or a constraint may change at a switch
+        FEATURES "LDG_FEATURES"  # whether exponents or denominators bound an adaptive step
+        EVENT_FEATURES "LDG_EVENT_FEATURES"  # whether those, or kinks, bound a stretch that is searched for events
+        MAY_DECAY "LDG_MAY_DECAY"  # whether a stiff adaptive step may take Radau's rule
+        CONSTRAINED "LDG_CONSTRAINED"  # whether a step's end is returned to constraints
+        UNITS "LDG_UNITS"  # whether adaptive steps find the units of constrained coordinates
+        SINGULAR "LDG_SINGULAR"  # whether those may become dependent
+        LINEAR "LDG_LINEAR"  # whether every chart is c + y
+        KICKS "LDG_KICKS"  # whether there are momenta, whose share of the flow can restore H
         CHEAP_FIELD "LDG_CHEAP_FIELD"  # whether iterating without the correction saves time
         FREEZES "LDG_FREEZES"  # whether the correction may be held while the iteration ends
         TURNS "LDG_TURNS"  # whether all charts are linear, so that an iteration may work on the stages' states
@@ -1715,7 +2080,7 @@ cdef extern from *:
         WHOLE "LDG_WHOLE"  # whether this build has the rare parts
         BLOCKS "LDG_BLOCKS"  # vectors of lanes that hold the stages
         POINT_BLOCKS "LDG_POINT_BLOCKS"  # the quadrature's nodes
-        SAMPLE_BLOCKS "LDG_SAMPLE_BLOCKS"  # the inner samples
+        SAMPLE_BLOCKS "LDG_SAMPLE_BLOCKS"  # the samples
         DENSE_SIZE "LDG_DENSE_SIZE"  # the order of the Jacobian
         DIRECTIONS "LDG_DIRECTIONS"  # vectors of lanes that hold its columns
         NORM "LDG_NORM"  # a stage's sums are each integral's G.K, then K.W K at this place
@@ -1723,6 +2088,7 @@ cdef extern from *:
         CLOCK_WEIGHT "LDG_CLOCK_WEIGHT"  # then the weight of the time in the correction of H
         SUMS "LDG_SUMS"  # room for them
         PROBED "LDG_PROBED"  # the vectors of a probe
+        SEARCHES "LDG_SEARCHES"  # whether anything is looked for along a step
     const double* NODES "LDG_NODES"
     const double* WEIGHTS "LDG_WEIGHTS"
     const double* BARYCENTRIC "LDG_BARYCENTRIC"
@@ -1731,7 +2097,6 @@ cdef extern from *:
     const double* ORDER "LDG_ORDER"
     const double* QUADRATURE_PATH "LDG_QUADRATURE_PATH"
     const double* AVERAGING "LDG_AVERAGING"
-    const double* SAMPLE_PATH "LDG_SAMPLE_PATH"
     const double* EIGENVALUES "LDG_EIGENVALUES"
     const double* TO_MODES "LDG_TO_MODES"
     const double* FROM_MODES "LDG_FROM_MODES"
@@ -1741,6 +2106,11 @@ cdef extern from *:
     const double* PRIMITIVES "LDG_PRIMITIVES"
     const double* QUADRATURE_NODES "LDG_QUADRATURE_NODES"
     const double* SAMPLE_NODES "LDG_SAMPLE_NODES"
+    const double* TO_CHEBYSHEV "LDG_TO_CHEBYSHEV"
+    const double* LOBATTO_NODES "LDG_LOBATTO_NODES"
+    const double* LOBATTO_WEIGHTS "LDG_LOBATTO_WEIGHTS"
+    const double* LOBATTO_PATH "LDG_LOBATTO_PATH"
+    const double* LOBATTO_SLOPE "LDG_LOBATTO_SLOPE"
 
 cdef extern from * nogil:
     # lanes.h
@@ -1791,6 +2161,8 @@ cdef extern from * nogil:
     void spread_square "ldg_spread_square"(const double*, real*)
     void blend_with_mean "ldg_blend_with_mean"(const real*, const real*, int, const real*, Py_ssize_t, real*, real*)
     real extrapolated "ldg_extrapolated"(real, const real*, Py_ssize_t, int)
+    real held "ldg_held"(Table, Py_ssize_t, real)
+    Py_ssize_t to_integer "ldg_to_integer"(real)
     # turns.h
     void place_all "ldg_place_all"(Work*, const real*)
     Peak renew "ldg_renew"(Work*, const real*, double, mask, int, Peak)
@@ -1815,6 +2187,7 @@ cdef extern from * nogil:
     # special.h
     real bessel_j "ldg_bessel_j"(int, real)
     real bessel_i "ldg_bessel_i"(int, real)
+    real scaled_bessel_i "ldg_scaled_bessel_i"(int, real, real)
     real elliptic_k "ldg_elliptic_k"(int, real)
     real elliptic_e "ldg_elliptic_e"(int, real)
     # samples.h
@@ -1835,11 +2208,7 @@ cdef extern from * nogil:
     void pullback_slope "ldg_pullback_slope"(Work*, Input, Input, Input, Input, Input, Output)
     void discrete "ldg_discrete"(Work*, Input, Input, Input, Input, Output)
     void locate "ldg_locate"(Work*, Input, Input, Output)
-    void watch "ldg_watch"(Work*, Input, Input, Output)
     void peaks "ldg_peaks"(Work*, Input, Output)
-    void switched "ldg_switched"(Work*, Input, Input, Input, Input, Input, Output)
-    void centre_slope "ldg_centre_slope"(Work*, Input, Input, Input, Output)
-    void field_slope "ldg_field_slope"(Work*, Input, Input, Input, Input, Input, Output)
     void slope_along "ldg_slope_along"(Work*, Input, Input, Input, Output)
     void first_half "ldg_first_half"(Work*, Input, Input, Output, Output)
     void second_half "ldg_second_half"(Work*, Input, Input, Input, Output)
@@ -1849,8 +2218,20 @@ cdef extern from * nogil:
         Work*, Input, Input, Input, Input, Input, Input, Input, Input,
         Input, Input, Input, Output)
     void signals "ldg_signals"(Work*, Input, Output)
-    void pace "ldg_pace"(Work*, Input, Output)
-    void overshoot "ldg_overshoot"(Work*, Input, Output)
+    void passes_break "ldg_passes_break"(Work*, Input, Output)
+    void regularity "ldg_regularity"(Work*, Input, Input, Output)
+    void gauss_power "ldg_gauss_power"(Work*, Input, Input, Input, Output)
+    void by_entry "ldg_by_entry"(Work*, Input, Input, Output)
+    void find_units "ldg_find_units"(Work*, Input, Input, Input, Input, Output)
+    void time_arguments "ldg_time_arguments"(Work*, Input, Input, Output)
+    void state_arguments "ldg_state_arguments"(Work*, Input, Input, Output)
+    void time_clearances "ldg_time_clearances"(Work*, Input, Input, Input, Input, Output, Output)
+    void state_clearances "ldg_state_clearances"(Work*, Input, Input, Input, Input, Output, Output)
+    void event_values "ldg_event_values"(Work*, Input, Input, Input, Input, Output, Output)
+    void event_excess "ldg_event_excess"(Work*, Input, Input, Input, Input, Input, Output)
+    void momenta "ldg_momenta"(Work*, Input, Input, Input, Input, Output, Output)
+    void respond "ldg_respond"(Work*, Input, Input, Input, Output)
+    void surface_normal "ldg_surface_normal"(Work*, Input, Input, Input, Output, Output)
     void tabulate "ldg_tabulate"(Work*, Output)
 
 
@@ -1866,6 +2247,10 @@ cdef enum:  # Status
     STEP_UNDERFLOW = 6
     JUMP = 7
     CRAWLING = 8
+    STICKS = 9
+    KINK = 10
+    AMBIGUOUS = 11
+    NO_ROOM = 12
 
 cdef enum:  # Solver
     AUTO = 0
@@ -1918,12 +2303,23 @@ cdef enum:  # Field
     ACCURATE_STEP = 23
     CEILING = 24
     LONGEST_STEP = 25
-    APPROACHING = 26
+    SIDE_CHANGES = 26
     SETBACKS = 27
     STIFF_STEPS = 28
     PLAIN_PACE = 29
     NEWTON_TRIAL = 30
-    HEAD = 31
+    HAS_SCALES = 31
+    FASTEST_RATE = 32
+    RESOLVED_BAND = 33
+    KICKED = 34
+    DECAYED_STEPS = 35
+    HAS_SIDES = 36
+    SIDES_TIME = 37
+    BREAKS_TIME = 38
+    LAST_SWITCH = 39
+    SEARCHED = 40
+    SPLITTING = 41
+    HEAD = 42
     ACCOUNT = 9
 
 
@@ -1941,12 +2337,13 @@ cdef struct Opening:
     Py_ssize_t bad_place
     Py_ssize_t bad_index
     Py_ssize_t bad_limit
+    Py_ssize_t history_size
 
 
 cdef struct Slice:
     double start
     double until
-    flag chosen
+    flag adaptive
     double step
     double remainder
     double steps
@@ -1965,6 +2362,7 @@ cdef struct Slice:
     Py_ssize_t member_stride
     double* events
     Py_ssize_t event_room
+    double* atol
 
 
 cdef struct Entries:
@@ -1982,9 +2380,103 @@ cdef struct Entries:
 # ==== The workspace =================================================================================
 
 cdef extern from *:
+    # What solves the stages of one step.
+    ctypedef struct Iteration "ldg_Iteration":
+        real* scale  # what a change of each unknown is compared with
+        real* largest  # the largest scale within each variable
+        real* push  # the correction that it holds
+        real* fineness  # the inverse of what it compares a change with
+        real change  # of the unknowns in the last iteration, relative to their scales
+        real motion  # their own size, likewise
+        mask failed  # members whose iteration failed
+        double residual  # of the last attempt at a step
+        double stiffness  # its largest |h omega|, where `relax` needs that
+        double effort  # what that has cost so far, in iterations
+        double shrinkage  # the factor by which its first iterations shrank their change
+        int shrinkings  # and how many those were
+        flag in_turns  # whether the stages are in `states`
+        flag factorised  # whether `inverse` is that of this step
+        flag dependent  # whether the integrals are nearly dependent here
+
+    # What judges an adaptive step. Its arrays have an entry for each tangent coordinate.
+    ctypedef struct Controller "ldg_Controller":
+        real* legendre
+        real* nodes  # Lobatto's tables, laid out in lanes
+        real* weights
+        real* path
+        real* slope
+        real* excess  # what `rates` last gave: the largest of each over the nodes
+        real* peak  # the largest motion in a step so far
+        real* largest  # the largest size so far
+        real* borrowed  # the share of its variable's scale below which it is noise
+        real* measured  # that share as the steps since the last one have measured it
+        real* atol  # the user's, or infinity
+        real* units  # of constrained coordinates, then their shares in a common size
+        real* trial_peak  # the peak, with the steps that were tried since the last one
+        real* motion  # in the step that is tried
+        real* size  # with that motion
+        real* allowed  # the error that this step may have
+        real* noise  # and what rounding explains of its estimate
+        real* error  # that estimate
+        real* defect  # the largest along the step
+        real* first_defect  # and that at its start
+        real* aside  # the motion, size, allowance and noise of a step, during an output step
+        real* centre  # of its chart
+        real* stages  # those of an output step
+        double tolerance
+        double angle  # about how many radians of an oscillation a step covers
+        double move  # the part of the last projection that is rounding, over what is allowed
+        Py_ssize_t limiting  # the coordinate with the largest error over what is allowed
+        flag has_atol
+        double to_singularity  # the time until the constraints are dependent
+
+    # The polynomial of the step that is solved, as a curve of states.
+    ctypedef struct Path "ldg_Path":
+        real* centre
+        real* offsets  # what the polynomial misses of the states at both ends
+        real* bend  # a term of the next degree
+        real* y  # a point in the chart
+        real* slope  # and its derivative by the share
+        real* point  # the same as a state
+        real* blur  # the rounding of that state, over eps
+        real* doubt  # the same with the polynomial's own error
+        double length  # signed
+
+    # What looks for zeros along that curve.
+    ctypedef struct Search "ldg_Search":
+        real* nodes
+        real* samples  # of each formula that is watched, block by block
+        real* values  # at one point
+        real* noise  # their rounding, over eps
+        double* doubt  # times s (1 - s), how far the polynomial's error may move each
+        Py_ssize_t counts[3]  # of the formulas of each kind
+        void* memory
+
+    # The side on which each is held.
+    ctypedef struct Switches "ldg_Switches":
+        real* reference  # the state that decides the sides
+        real* earlier  # and the one before it
+        real* impulse  # room for the vectors of one
+        double* sides  # the argument of each at the reference
+        double* held  # those while a step holds them, and otherwise null
+        Py_ssize_t ends[2]  # of those of the time, and of the rest
+        flag stored  # whether `sides` is up to date
+
+    # How far each has been followed along a step.
+    ctypedef struct Events "ldg_Events":
+        real* sides  # at `here`: the sign that each has clearly had since it last occurred, or zero
+        real* side  # the same as far as the step is searched
+        real* share  # the last share of the step at which its sign is certain
+        real* value  # and its value there
+        real* trend  # whether it rose or fell in the last stretch
+        real* next_trend  # and in the present one
+        real* last  # its value on the path at the end of that
+        real* noise  # and its rounding
+        flag lost  # whether an output step failed
+
     # A point is a state, its first integrals, their dead bands, what rounding took from the state's sums, and its
-    # account. A probe is the vector field, the differential, the speed, the noise, and the noise that the rounding
-    # of the time brings. Arrays over stages lead with the block.
+    # account. A probe is the vector field, the differential, the speed, the noise, what the momenta add to the
+    # automatic weights, and the noise that the rounding of the time brings. Arrays over stages lead with the block.
     ctypedef struct Work "ldg_Work":
         real* head  # of the record
         real* resumable  # the head at the last point that a run can resume from
@@ -1998,19 +2490,15 @@ cdef extern from *:
         real* noise  # times |p|, the noise that each brings, over eps
         real* mean  # the method's tables, laid out in lanes
         real* weight
-        real* path
+        real* stage_path
         real* gauss
         real* quadrature_path
         real* averaging
-        real* sample_path
         real* eigenvalues
         real* to_modes
         real* from_modes
-        real* legendre
-        real* mode_noise  # the share of its floor that is taken off each Legendre coefficient
         real* nodes
         real* quadrature_nodes
-        real* sample_nodes
         real* signal  # each stage's time, and what depends on that alone
         real* point_times  # the times of the quadrature's nodes
         real* guess  # from one step's stages to another's
@@ -2018,20 +2506,16 @@ cdef extern from *:
         real* slope  # the Jacobian, likewise
         real* inverse  # Newton's matrices, real and imaginary parts
         real* shared  # what the second half of the field takes from the first
-        real* bounds  # the events' formulas at both ends of a step
-        real* samples  # and between them
         real* here  # where the run stands
         real* next  # the end of its step
         real* half  # the end of half that step
-        real* side  # the end of a side step
+        real* output  # the end of an output step
         real* nearby  # a point that is only looked at
         real* k  # the unknowns
         real* kept  # those of the step that is solved
         real* last  # those of the step before, then what its guesses missed
         real* foreseen  # the guess from the last polynomial
         real* f  # the right side
-        real* scale  # what a change of each unknown is compared with
-        real* largest  # the largest scale within each variable
         real* far  # the end of a step that is only sized up
         real* before  # the probe of `here`
         real* after  # the probe of the step's end
@@ -2039,13 +2523,8 @@ cdef extern from *:
         real* weights  # the automatic ones, then their inverses
         real* ones  # the Euclidean ones
         real* weighted  # the unknowns times the automatic weights
-        real* recent  # each coordinate's speed within about the last radian
-        real* speed  # the same with the step that is tried
-        real* foretold  # the speed in a longer step that was rejected
-        real* allowed  # the error that the tolerance allows
-        real* floor  # and that rounding explains
         real* gauge  # room for sizes by coordinate
-        real* gradient  # the integrals' differentials, then their gradients
+        real* gradient  # the integrals' differentials, then the moves that change them
         real* c  # the centre of the chart
         real* end  # the end of the step, as the stages see it
         real* p  # the directions of the corrections
@@ -2053,8 +2532,6 @@ cdef extern from *:
         real* eta  # the weighted sum of the stages
         real* y  # the stages in the chart
         real* states  # or as states, while the iteration takes turns
-        real* push  # the correction that it holds
-        real* fineness  # the inverse of what it compares a change with
         real* zero
         real* listed  # room for `order`
         real* points  # the quadrature's nodes in the chart
@@ -2079,9 +2556,6 @@ cdef extern from *:
         real* direction  # Newton's update
         real* trial  # the unknowns after a part of it
         real* followed  # the solution for a shorter step
-        real change  # of the unknowns in the last iteration, relative to their scales
-        real motion  # their own size, likewise
-        real slack  # the share of its size by which a switch must be passed to count
         real opening  # the time at which the step begins, beyond any break there
         real middle
         real closing  # that at which it ends, short of any break there
@@ -2090,20 +2564,11 @@ cdef extern from *:
         real jump  # of H, at a break that it begins on
         real clock  # its start's share of the weight of the time, infinite if H has a break within it
         real leeway  # the most of an earlier imbalance that it makes up for
-        mask failed  # members whose iteration failed
         mask alive  # members that take part in this slice
-        double residual  # of the last attempt at a step
         double length  # of the step that is solved for
-        double tried  # of the chosen step that is in `kept`
         double goal  # a time that a step is to reach exactly
         double goal_length  # and that step
-        double stiffness  # its largest |h omega|, where `relax` needs that
-        double effort  # what that has cost so far, in iterations
-        double shrinkage  # the factor by which its first iterations shrank their change
-        int shrinkings  # and how many those were
-        double angle  # about how many radians of an oscillation a chosen step covers
-        double quickly  # the factors by which it lets remembered speeds fall
-        double slowly
+        int rule  # 1 while the tables are Radau's, and 0 for Gauss's
         double sign  # the direction of time
         double first_row  # how many rows were written before this slice
         double first_event  # and how many events
@@ -2111,16 +2576,11 @@ cdef extern from *:
         double guess_ratio
         int solver
         int cause  # the status that tells why a step failed
-        flag chosen  # whether a tolerance chooses the steps
-        flag in_turns  # whether the stages are in `states`
+        flag adaptive  # whether a tolerance chooses the steps
         flag probed  # whether `before` is up to date
-        flag cut_short  # whether a switch has shortened the step
         flag bare  # whether the step is solved without its corrections
         flag projected  # whether it was projected
         flag has_guess  # whether `guess` is filled in
-        flag factorised  # whether `inverse` is that of this step
-        flag dependent  # whether the integrals are nearly dependent here
-        flag lost  # whether a side step failed
         flag lacking  # whether the step under way needs the rare parts, which are not there yet
         flag halted  # set by another thread: let the step under way fail, and forget it
         flag out_of_range  # whether an index is
@@ -2144,6 +2604,12 @@ cdef extern from *:
         void* memory  # to release
         void* rare_memory
         void* rare  # the rare parts' functions, once they are there
+        Iteration iteration
+        Controller controller
+        Path path
+        Search search
+        Switches switches
+        Events events
         Py_ssize_t* rows  # the length of each parameter's first axis
 
 
@@ -2196,7 +2662,7 @@ cdef inline const real* noise_in(Work* w, const real* found) noexcept nogil:
 
 
 cdef inline const real* jitter_in(Work* w, const real* found) noexcept nogil:
-    return found + 4 * tangent_size(w)
+    return found + 5 * tangent_size(w)
 
 
 cdef inline void place(void* array, real* memory, Py_ssize_t* used, Py_ssize_t size) noexcept nogil:
@@ -2211,15 +2677,15 @@ cdef Py_ssize_t lay_out(Work* w, real* memory) noexcept nogil:
     place(&w.here, memory, &used, state + 2 * INTEGRALS + CARRIES * state + ACCOUNTS * ACCOUNT)
     place(&w.next, memory, &used, state + 2 * INTEGRALS + CARRIES * state + ACCOUNTS * ACCOUNT)
     place(&w.half, memory, &used, state + 2 * INTEGRALS + CARRIES * state + ACCOUNTS * ACCOUNT)
-    place(&w.side, memory, &used, state + 2 * INTEGRALS + CARRIES * state + ACCOUNTS * ACCOUNT)
+    place(&w.output, memory, &used, state + 2 * INTEGRALS + CARRIES * state + ACCOUNTS * ACCOUNT)
     place(&w.nearby, memory, &used, state + 2 * INTEGRALS + CARRIES * state + ACCOUNTS * ACCOUNT)
     place(&w.k, memory, &used, BLOCKS * tangent)
     place(&w.kept, memory, &used, BLOCKS * tangent)
     place(&w.last, memory, &used, (1 + HISTORY) * BLOCKS * tangent)
     place(&w.foreseen, memory, &used, BLOCKS * tangent)
     place(&w.f, memory, &used, BLOCKS * tangent)
-    place(&w.scale, memory, &used, tangent)
-    place(&w.largest, memory, &used, tangent)
+    place(&w.iteration.scale, memory, &used, tangent)
+    place(&w.iteration.largest, memory, &used, tangent)
     place(&w.far, memory, &used, state + 2 * INTEGRALS + CARRIES * state + ACCOUNTS * ACCOUNT)
     place(&w.before, memory, &used, PROBED * tangent)
     place(&w.after, memory, &used, PROBED * tangent)
@@ -2227,13 +2693,36 @@ cdef Py_ssize_t lay_out(Work* w, real* memory) noexcept nogil:
     place(&w.weights, memory, &used, MAY_WEIGH * (1 + DUALS) * tangent)
     place(&w.ones, memory, &used, MAY_WEIGH * DUALS * tangent)
     place(&w.weighted, memory, &used, MAY_WEIGH * BLOCKS * tangent)
-    place(&w.recent, memory, &used, tangent)
-    place(&w.speed, memory, &used, tangent)
-    place(&w.foretold, memory, &used, tangent)
-    place(&w.allowed, memory, &used, tangent)
-    place(&w.floor, memory, &used, tangent)
+    place(&w.controller.peak, memory, &used, tangent)
+    place(&w.controller.largest, memory, &used, tangent)
+    place(&w.controller.borrowed, memory, &used, tangent)
+    place(&w.controller.measured, memory, &used, tangent)
+    place(&w.controller.atol, memory, &used, tangent)
+    place(&w.controller.units, memory, &used, UNITS * 2 * tangent)
+    place(&w.controller.trial_peak, memory, &used, tangent)
+    place(&w.controller.motion, memory, &used, tangent)
+    place(&w.controller.size, memory, &used, tangent)
+    place(&w.controller.allowed, memory, &used, tangent)
+    place(&w.controller.noise, memory, &used, tangent)
+    place(&w.controller.error, memory, &used, tangent)
+    place(&w.controller.defect, memory, &used, tangent)
+    place(&w.controller.first_defect, memory, &used, tangent)
+    place(&w.controller.aside, memory, &used, 4 * tangent)
+    place(&w.controller.centre, memory, &used, state)
+    place(&w.controller.stages, memory, &used, BLOCKS * tangent)
+    place(&w.path.centre, memory, &used, SEARCHES * state)
+    place(&w.path.offsets, memory, &used, SEARCHES * 2 * state)
+    place(&w.path.bend, memory, &used, SEARCHES * tangent)
+    place(&w.path.y, memory, &used, SEARCHES * tangent)
+    place(&w.path.slope, memory, &used, SEARCHES * tangent)
+    place(&w.path.point, memory, &used, SEARCHES * (state + 2 * INTEGRALS + CARRIES * state + ACCOUNTS * ACCOUNT))
+    place(&w.path.blur, memory, &used, SEARCHES * state)
+    place(&w.path.doubt, memory, &used, SEARCHES * state)
+    place(&w.switches.reference, memory, &used, SWITCHES * state)
+    place(&w.switches.earlier, memory, &used, SWITCHES * state)
+    place(&w.switches.impulse, memory, &used, IMPULSES * 7 * state)
     place(&w.gauge, memory, &used, 6 * tangent)
-    place(&w.gradient, memory, &used, 2 * INTEGRALS * tangent)
+    place(&w.gradient, memory, &used, (2 * INTEGRALS + KICKS) * tangent)
     place(&w.c, memory, &used, state)
     place(&w.end, memory, &used, state + 2 * INTEGRALS)
     place(&w.p, memory, &used, INTEGRALS * BLOCKS * tangent)
@@ -2241,8 +2730,8 @@ cdef Py_ssize_t lay_out(Work* w, real* memory) noexcept nogil:
     place(&w.eta, memory, &used, tangent)
     place(&w.y, memory, &used, BLOCKS * tangent)
     place(&w.states, memory, &used, TURNS * BLOCKS * state)
-    place(&w.push, memory, &used, TURNS * BLOCKS * tangent)
-    place(&w.fineness, memory, &used, TURNS * tangent)
+    place(&w.iteration.push, memory, &used, TURNS * BLOCKS * tangent)
+    place(&w.iteration.fineness, memory, &used, TURNS * tangent)
     place(&w.zero, memory, &used, TURNS * tangent)
     place(&w.listed, memory, &used, TURNS * 2 * tangent)
     place(&w.points, memory, &used, POINT_BLOCKS * tangent)
@@ -2277,276 +2766,215 @@ cdef Py_ssize_t lay_out_rare(Work* w, real* memory) noexcept nogil:
 
 # ==== Thresholds ====================================================================================
 
-# Each number that decides something. A change of the unknowns is relative to their scales, so none has units.
+# Each number that decides something, and why it has its value. None has units: a change of the unknowns is relative
+# to their scales. "Measured" means chosen on benchmarks/wide.py and benchmarks/restatements.py.
 cdef extern from "<float.h>":
+    # -- The arithmetic
+    # The spacing of doubles at 1.
     const double EPS "DBL_EPSILON"
-    # Below this, a square or a quotient may leave the range of doubles.
+    # A number that is divided by eps, or multiplied by it, stays within the range of doubles from here on.
     const double TINY "1e-290"
+    # A sum or a quotient of two rounded numbers is off by at most this, so nothing is located more finely.
+    const double LAST_BITS "(4 * DBL_EPSILON)"
+    # The root of eps, midway between rounding and the size itself. The square of this share is rounding, and no
+    # rounding reaches it. So it parts noise from signal wherever the two are far apart.
+    const double HALF_DIGITS "1.5e-8"
+    # A difference of two values of H has the rounding of both.
+    const double MISS_BANDS "2.0"
+    # A switch is passed by SWITCH_MARGIN roundings on either side, and this is four times that. More is no rounding.
+    const double ROUNDING_BANDS "64.0"
 
-    # -- Scales
-    # A coordinate near zero is still known no better than this share of the largest in its variable.
-    const double LEAST_SHARE "1.5e-8"
-    # A noise of one rounding counts as a scale this much larger, which the iteration then resolves to eps.
+    # -- The scales of the iteration
+    # It stops below eps times a scale. With this, that is an eighth of a measured noise, which is a largest value.
     const double NOISE_AS_SCALE "(0.125 / DBL_EPSILON)"
-    # A bound on that noise is mostly far too large, and counts less.
+    # A bound adds every rounding at its worst. A typical one is a quarter of that.
     const double BOUND_AS_SCALE "0.25"
-    # A step whose integrals miss by more than their bands over this has converged to something else.
-    const double STRAY "1.5e-8"
 
     # -- When an iteration has converged
-    # A change this small may be all rounding.
+    # Eight stages, each off by its last bits, can move an iterate by this.
     const double ROUNDING_CHANGE "(32 * DBL_EPSILON)"
-    # Changes in this ratio no longer contract.
+    # At this ratio a digit takes over 20 iterations, so MOST_ITERATIONS would not reach rounding.
     const double NO_CONTRACTION "0.9"
-    # A slow iteration has many more such changes to come: about this many as its ratio nears 1.
+    # The changes to come add up to r / (1 - r) times the last, which is about this at NO_CONTRACTION.
     const double SLOW_TAIL "8.0"
-    # A step that moves less than its scale over this is resolved further than the state alone would ask.
+    # A step that moves less than its scale over this would keep under ten digits of its own motion.
     const double TINY_STEP "1048576.0"
-    # What an iteration leaves has the same sign in each step, so a Casimir, which nothing restores, needs more.
+    # What an iteration leaves has one sign in each step, and nothing restores a Casimir. With this share of eps,
+    # the norm of a qubit drifts by less than 1e-12 in a million steps.
     const double CASIMIR_SHARE "(1.0 / 64)"
-    # The correction is first found once the iteration is this close, relative to the motion.
-    const double READY_FOR_CORRECTION "1e-8"
-    # The correction changes with the unknowns by about its own size times this.
+    # The correction is of order 2s + 1 in the unknowns, so it changes by up to 17 times its size. This is twice that.
     const double CORRECTION_SLOPE "32.0"
-    # Where they change unevenly, by that times this share of the root of its size times the motion's.
+    # Where they change unevenly, by ROUGH_SLOPE sqrt(size * motion) times that. This keeps a driven balance at 1e-14.
     const double ROUGH_SLOPE "0.03"
-    # A change below this share of the last one needs no closer look, unless it may be the last.
+    # Twice BEST_CONTRACTION, so that a usual iteration needs no closer look until it may have ended.
     const double BRISK "0.6"
-    # After a change above the first, or the second times the motion, the unknowns' sizes are taken anew.
-    # Relative to the new ones, a change is at most the third.
+    # After a change of half their scales, the unknowns' sizes are wrong by up to a factor of 2, and are taken anew.
     const double STALE_CHANGE "0.5"
+    # The same holds for a change this many times their motion, since a change may fall by this in one iteration.
     const double STALE_MOTION "4.0"
-    const double MOST_CHANGE "2.0"
 
     # -- When it has failed
-    # A change counts as progress below this share of the best so far. Newton's method that crawls is better
-    # left to the exact Jacobian.
-    const double PLAIN_GAIN "0.95"
+    # Newton's method that gains less than this in NEWTON_PATIENCE is no faster than plain iteration at its best.
     const double NEWTON_GAIN "0.2"
-    # A correction with automatic weights that moves the state by this share of itself has replaced the motion.
+    # A correction that moves the state by this share of itself is as large as the motion of a usual step.
     const double LARGEST_CORRECTION "0.25"
-    # The second try of a stalled step widens the dead bands by this.
+    # H's rounding can exceed its band by this, where a function is off by more than half a unit in the last place.
     const double WIDER_BAND "4.0"
 
-    # -- Steps that are projected
-    # Below this independence the iteration cannot converge, and the step is projected.
+    # -- Fixed steps that are projected. These decide released results.
+    # The corrections amplify rounding by the inverse of the independence, so below this the iteration stalls.
     const double DEPENDENT "1e-7"
-    # Below this, a step that has failed in every other way may have failed for that reason.
+    # A quadrature's error can spoil the iteration up to this independence, as on Kepler's orbit with e = 0.01.
     const double NEARLY_DEPENDENT "1e-3"
-    # H is near an extremum where its slope is this share of its terms'.
+    # H is near an extremum where its slope is this share of its terms': within half a degree of a steady spin.
     const double FLAT_ENERGY "0.01"
-    # Whether integrals are dependent is asked of this share of the straight step, which no stiffness carries far.
-    const double SHORT_LOOK "1e-6"
-    # A differential whose square shrinks to this share when made orthogonal to the others adds nothing.
+    # A differential whose square shrinks to this share when made orthogonal to the others has under six digits left.
     const double NOTHING_NEW "1e-20"
 
     # -- Newton-Krylov
-    # The share of its residual that a linear solve leaves, and the most with which its update counts as exact.
+    # The share of its residual that a linear solve leaves. Three such updates reach rounding.
     const double LINEAR_TOLERANCE "1e-6"
+    # An update that leaves less has two right digits, which is enough to tell its size.
     const double EXACT_UPDATE "1e-2"
-    # A variable at rest is measured by this share of its residual.
-    const double RESIDUAL_AS_UNIT "1e-3"
-    # An update must gain this share of what it promises, and is halved down to the least damping until it does.
+    # Armijo's rule: an update must gain this share of what it promises. It is the usual one for damped Newton steps.
     const double SUFFICIENT_GAIN "0.1"
-    const double LEAST_DAMPING "1e-3"
-    # Newton's method converges fast: the next update is at most this one times its gain, times this.
-    const double NEXT_UPDATE "8.0"
-    # An update below the first has converged. Where updates gain nothing more, one below the second is noise,
-    # and so is one whose square in the Krylov space's product is below the third.
-    const double LAST_UPDATE "(4 * DBL_EPSILON)"
-    const double NOISY_UPDATE "(16 * DBL_EPSILON)"
-    const double NOISY_SQUARE "1e-28"
-    # A residual of this many roundings of the widened scales is noise, once updates gain nothing more.
-    const double NOISY_RESIDUAL "(32 * DBL_EPSILON)"
-    # The most bytes of the Krylov space, beyond its least number of vectors.
+    # Ten halvings. An update or a stride that has to be shorter than this share has met a fold.
+    const double LEAST_PROGRESS "1e-3"
+    # The most bytes of the Krylov space, beyond its least number of vectors: what a laptop can spare.
     const double KRYLOV_BYTES "1073741824.0"
-    # Continuation: its first stride as a share of the step, and the factors after a success and a failure.
-    const double FIRST_STRIDE "0.25"
-    const double LONGER_STRIDE "1.5"
-    const double SHORTER_STRIDE "(1.0 / 3)"
-    # Strides this much shorter than the way so far have met a fold. The way counts as at least a tenth.
-    const double FOLD "1e-3"
-    const double LEAST_WAY "0.1"
 
-    # -- Its preconditioner for large systems
-    # Below this |h omega|, GMRES is quick without one.
+    # -- Stiff steps
+    # The |h lambda| from which plain iteration no longer contracts at eight stages, whose matrix has the radius 0.09.
     const double STIFF_STEP "8.0"
     # Runge and Kutta's rule is stable up to 2.6, and the power method falls short by up to a tenth.
     const double STABLE_RELAXATION "2.3"
-    # The error of the slowest mode falls by this many e-folds.
+    # The error of the slowest mode falls by this many e-folds, so that GMRES needs two vectors for LINEAR_TOLERANCE.
     const double RELAXED_FOLDS "7.5"
-    # A residual that relaxing makes this many times longer has met a growing mode.
+    # The inverse of Newton's matrix lengthens a residual by at most tens. Beyond this, a growing mode has done so.
     const double DIVERGED_RELAXATION "100.0"
 
-    # -- The error of a chosen step
-    # An error of this many roundings always passes. A Legendre coefficient amplifies them, to this many.
-    const double ERROR_FLOOR "(16 * DBL_EPSILON)"
-    const double MODE_NOISE "(64 * DBL_EPSILON)"
-    # The error guessed from the coefficients is too large by at least 2 to this power for each stage.
-    const double MODAL_SLACK "0.6"
-    # H is measured at both ends of a step, and each measure may be off by this many bands.
-    const double MISS_BANDS "2.0"
-    # Quiet sites of a family may shorten the steps by this factor, and are never judged by less than this share.
-    const double SITE_STEPS "3.0"
-    const double LEAST_SITE_SHARE "1e-3"
-    # A step covers about (LEAST_ANGLE + ANGLE_PER_STAGE s) tolerance^(1 / 2s) radians of an oscillation.
-    const double LEAST_ANGLE "2.0"
-    const double ANGLE_PER_STAGE "1.0"
-    # A remembered speed falls by these e-folds a radian: faster than a damped motion does, or hardly at all while
-    # its coordinate swings by this share of it.
-    const double QUICK_FORGETTING "2.0"
-    const double SLOW_FORGETTING "0.1"
-    const double SWING_SHARE "0.3"
+    # -- The error of an adaptive step
+    # A sum over 17 nodes, each with a rounding, stays below this. A step below this share of the time has under
+    # two digits.
+    const double NOISE "(16 * DBL_EPSILON)"
+    # The default atol, as a share of the error that the largest motion so far was allowed. A thousand quiet steps
+    # then add no more error than one such step.
+    const double PEAK_SHARE "1e-3"
+    # A share of three digits, which counts as none. A smooth step of order 8 or more has at least three digits
+    # between its defect and its error.
+    const double UNRESOLVED "1e-3"
 
     # -- Its length
-    # The first step is this share of a usual one, since the time scale is only rough.
-    const double FIRST_SHARE "0.5"
-    # The next step aims below the tolerance: further where its error is guessed from one solve.
-    const double SAFETY "0.85"
-    const double MODAL_SAFETY "0.7"
+    # A step aims at this share of the accurate length. Measured: from 0.7 to 0.85 the cost is the same.
+    const double SAFETY "0.8"
+    # The last step's polynomial is a useful guess this far, and what that step resolved, the next one still samples.
     const double MOST_GROWTH "4.0"
-    const double MOST_SHRINKAGE "0.2"
-    const double STEEPEST_TREND "0.5"
-    # Between these factors a step keeps its length. Equal steps are symmetric, so their errors partly cancel.
-    const double LEAST_HELD "0.87"
-    const double MOST_HELD "1.2"
-    # Lengths within this share of each other are guessed alike.
-    const double SAME_LENGTH "1e-7"
-    # Near rounding the gap to two halves is erratic. Once it is this share of what is allowed, steps grow warily.
-    const double TELLING_ERROR "0.02"
-    const double WARY_GROWTH "1.08"
-    # A step that cannot be solved shrinks by this, and later ones regain that length slowly if it happens again.
-    const double UNSOLVED_SHRINKAGE "0.4"
-    const double FIRST_CEILING_GROWTH "1.6"
-    const double CEILING_GROWTH "1.05"
-    # The last step's polynomial is no guess for one that is more than this many times as long.
-    const double FARTHEST_GUESS "4.5"
-    # A step is at least this share of the time, or it would not advance it. At rest it stops growing here.
-    const double SHORTEST_SHARE "(16 * DBL_EPSILON)"
+    # A step keeps its length unless it is to shrink by this factor, which SAFETY has room for, or to grow by its
+    # square. It also paces the return to a length that could not be solved.
+    const double HELD_FACTOR "1.12"
+    # At rest a step stops growing here, where its square is still a double.
     const double LONGEST_LENGTH "1e140"
-    # The share of a chart's reach that a chosen step may turn, and that below which a failure has another cause.
+    # The share of a chart's reach that a step may turn. The chart's derivative has a condition of 3 there.
     const double LONGEST_TURN "0.7"
+    # Below half its reach a chart is well conditioned, so a failure has another cause.
     const double RELIABLE_TURN "0.5"
-    # The time scale is sought within 2 to this power either way, and to this power.
-    const double TIME_RANGE "800.0"
-    const double TIME_PRECISION "0.25"
-    # Picard's iteration contracts if its late changes are this share of its early ones.
-    const double PICARD_GAIN "0.25"
+    # A step across a singular position has it at this share, between its middle and the nearest of Gauss's 8 nodes.
+    const double ACROSS_SHARE "0.455"
 
     # -- Its cost
-    # A change above this share of the motion is no noise.
-    const double CLEAR_OF_NOISE "1e-7"
-    # The contractions at which an iteration covers time most cheaply. Cost shortens a step by at most the third.
-    const double PLAIN_CONTRACTION "0.3"
-    const double NEWTON_CONTRACTION "0.15"
-    const double MOST_COST_SHRINKAGE "0.6"
-    # About how many plain iterations such a step takes.
-    const double PLAIN_ITERATIONS "30.0"
-    # In plain iterations: a dense product, for each coordinate; a Krylov vector; and its product with another.
-    const double DENSE_EFFORT "0.1"
-    const double KRYLOV_EFFORT "3.0"
-    const double ORTHOGONAL_EFFORT "0.3"
-    # And one step of relaxation.
-    const double RELAXATION_EFFORT "3.0"
-    # A step is stiff if cost lets it grow by less than the first, and its error by the second times as much.
-    const double STIFF_GROWTH "1.5"
+    # Iterations per unit of time are as 1 / (r log(1 / r)) at the contraction r, which is least near 1 / e.
+    const double BEST_CONTRACTION "0.3"
+    # In plain iterations: a directional derivative of the field, which has about three times its operations.
+    const double DERIVATIVE_EFFORT "3.0"
+    # And one pass over the unknowns, as in a product of two vectors. Measured.
+    const double PRODUCT_EFFORT "0.2"
+    # A stiff step takes three solves, so Newton's method can pay only if it lengthens the steps by more.
     const double NEWTON_MARGIN "3.0"
 
-    # -- Switches
-    # A step aims short of one by this share, and by so many times more whenever it has not been enough.
-    const double FIRST_SHORTFALL "1e-3"
-    const double SHORTFALL_GROWTH "10.0"
-    # Within the first share of a step, the straight way shows where one lies. Within the second, it errs by a rounding.
-    const double STRAIGHT_SHARE "0.125"
-    const double LONGEST_HOP "2e-9"
-    # A switch within this share of a step, or within so many roundings of the state, is one that the step begins on.
-    const double START_MARGIN "(256 * DBL_EPSILON)"
-    const double AT_THE_SWITCH "(128 * DBL_EPSILON)"
-    # What that may cost of H, in bands.
-    const double KINK_BANDS "128.0"
-    # Two values of a switch that differ by at most this many roundings lie on one side of it.
-    const double SAME_SIDE "(8 * DBL_EPSILON)"
-    # H jumps at one if it changes by this many bands, and by more than along so many widths of the bracket beside it.
-    const double JUMP_BANDS "8.0"
-    const double JUMP_WIDTHS "4.0"
-    # A step that failed looks this many of its lengths ahead for a jump.
-    const double JUMP_LOOKAHEAD "1.5"
-
-    # -- Time
-    # A break within this share of the time from an end of a step lies at that end.
-    const double CLOCK_MARGIN "(4 * DBL_EPSILON)"
-    # A step grows by up to this factor to reach one.
-    const double STRETCH "1.02"
-    # The share of the jitter that counts as noise in a Legendre coefficient, and in the gap to two halves.
-    const double MODE_JITTER "0.125"
-    const double GAP_JITTER "DBL_EPSILON"
-    # A step makes up for an imbalance by at most this share of the energy that it moves. One that is larger than
-    # that and than so many bands was not rounding, and is let stand.
-    const double LEEWAY "1e-9"
-    const double FORGIVEN_BANDS "64.0"
+    # -- Switches and events
+    # A formula has crossed zero once it is this many bounds of its rounding beyond. Two routines may round it apart.
+    const double SWITCH_MARGIN "8.0"
+    # A landing looks this share beyond its step, where the polynomial's error is still about its defect.
+    const double LANDING_REACH "0.0625"
 
     # -- Runs that cannot go on
-    # Steps this much shorter than the longest, whose rounding is this share of their energy, have collapsed.
-    const double COLLAPSE "1e-9"
-    const double DROWNED "1e-6"
-    # Steps that have collapsed look so many of their lengths ahead for the edge of the domain.
-    const double EDGE_LOOKAHEAD "1e3"
-    # A rejection is one setback, a landing less, and a step that is taken fades them. With so many setbacks and
-    # so many steps still to go, a run crawls.
-    const double LANDING_SETBACK "0.25"
-    const double SETBACK_FADING "0.125"
+    # Each rejection or landing is a setback, and PLAIN_PATIENCE steps fade one. No passing difficulty needs more.
     const double MOST_SETBACKS "2000.0"
+    # With that many, and with this many steps still to go, a run would take hours even at a microsecond a step.
     const double ENDLESS "1e10"
 
-    # -- Events
-    # A zero is located to this share of the step.
-    const double EVENT_PRECISION "(4 * DBL_EPSILON)"
-    # A parabola that turns this close to zero, relative to its bend, may hide two crossings.
-    const double NEAR_MISS "0.125"
-    # An event within this share of a step from the one that stopped the saved run is that one.
-    const double SAME_EVENT "1e-9"
-
 cdef enum:
-    # Iterations of one phase, and more where nothing else may take over.
+    # At BRISK, this many iterations gain thirteen digits. Bisection gains a double's 53 bits in as many.
     MOST_ITERATIONS = 60
-    MOST_PLAIN_ITERATIONS = 400
-    # Iterations without progress after which one has stalled.
+    # For a loop that nothing else can take over from. At NO_CONTRACTION this many reach rounding.
+    MOST_TRIES = 400
+    # Tries without progress after which to give up. An iteration's change may grow for as many as it has stages.
     PLAIN_PATIENCE = 8
+    # Newton's method has no such transient, but its first update may mend only the guess.
     NEWTON_PATIENCE = 3
-    # After a step of more iterations, a dense Jacobian pays.
+    # The iterations of a step at about BEST_CONTRACTION. After more, a dense Jacobian pays.
     SLOW_STEP = 40
-    # Disturbed states from which the noise of the right side is measured.
+    # Steps that a solver is kept before it is doubted, so that a failed try wastes under a tenth of the time.
+    SOLVER_PATIENCE = 32
+    # Disturbed states from which the noise of the right side is measured. The largest of four is rarely far too small.
     SHAKES = 4
-    # A system that needed Newton-Krylov is likely to need it again, and a failed iteration is wasted.
-    STEPS_AFTER_A_RESCUE = 32
-    MOST_NEWTON_UPDATES = 50
+    # GMRES with fewer vectors stalls even on a mild step. With more, orthogonalising costs ten times the derivatives.
     LEAST_KRYLOV_VECTORS = 10
     MOST_KRYLOV_VECTORS = 150
-    POWER_STEPS = 12  # to let the fastest mode come out, and as many to measure it
-    MOST_RELAXATIONS = 400
-    MOST_STRIDES = 64
-    MOST_PROJECTIONS = 60
-    MOST_TRIES = 200  # of one chosen step
-    MOST_SWITCHES_AT_THE_START = 8
-    PICARD_ROUNDS = 5  # enough for a motion from rest to reach the coordinates that it drives
-    # Stiff steps before Newton's method is tried, steps in which it may fall behind, and steps before another try.
-    STIFF_PATIENCE = 40
-    NEWTON_TRIAL_STEPS = 6
-    STEPS_AFTER_A_TRIAL = 400
-    MOST_ROOT_STEPS = 200  # of one event
-    BISECT_EVERY = 8  # of those, so that the bracket always shrinks
-    QUICK_ROOT_STEPS = 6  # these find a break whose formula is linear in the time
-    # Reading the clock costs as much as a short step.
+    # To let the fastest mode come out, and as many to measure it. A dense spectrum's radius is then within a tenth.
+    POWER_STEPS = 12
+    # Enough for a motion or a noise to reach the coordinates that it drives: a force, a momentum, a position.
+    PICARD_ROUNDS = 5
+    # Reading the clock costs as much as a short step, so this keeps it under a tenth.
     STEPS_BETWEEN_CLOCKS = 16
+
+
+# ==== The method's tables ===========================================================================
+
+# A step is a Gauss rule. Gauss never damps an error in a fast mode, so a stiff adaptive step of a system whose
+# modes may decay takes Radau IIA instead (Hairer and Wanner, Solving Ordinary Differential Equations II, IV.5).
+
+cdef inline bint uses_radau(Work* w) noexcept nogil:
+    return MAY_DECAY and MEMBERS == 1 and w.rule
+
+
+cdef inline const double* of_rule(Work* w, const double* table, int size) noexcept nogil:
+    # The part of a table, `size` long, that belongs to the present rule.
+    return table + size if uses_radau(w) else table
+
+
+cdef void lay_out_rule(Work* w) noexcept nogil:
+    cdef int j, square = STAGES * STAGES
+    cdef const double* weights = of_rule(w, WEIGHTS, STAGES)
+    spread(weights, 1, STAGES, w.mean)
+    for j in range(STAGES * MEMBERS):
+        set_lane(w.weight + j // LANES, j % LANES, weights[j // MEMBERS])
+    for j in range(BLOCKS * LANES):
+        set_lane(w.nodes + j // LANES, j % LANES, of_rule(w, NODES, STAGES)[min(j // MEMBERS, STAGES - 1)])
+    spread(of_rule(w, PATH, square), STAGES, STAGES, w.stage_path)
+    spread(of_rule(w, LOBATTO_PATH, square), STAGES, STAGES, w.controller.path)
+    spread(of_rule(w, LOBATTO_SLOPE, square), STAGES, STAGES, w.controller.slope)
+    if IMPLICIT:
+        spread(of_rule(w, EIGENVALUES, 2 * STAGES), STAGES, 2, w.eigenvalues)
+        spread(of_rule(w, TO_MODES, square), STAGES, STAGES, w.to_modes)
+        spread(of_rule(w, FROM_MODES, square), STAGES, STAGES, w.from_modes)
+    w.has_guess = False
+
+
+cdef inline void use_rule(Work* w, bint radau) noexcept nogil:
+    if MAY_DECAY and MEMBERS == 1 and w.rule != radau:
+        w.rule = radau
+        lay_out_rule(w)
 
 
 # ==== The times of a step ===========================================================================
 
-# The clock is never an unknown. A break is a switch in time, and a step that ends on one sees only its own side.
+# The clock is never an unknown. A break is a switch in time, and a step that ends on one sees only its own side:
+# an adaptive step holds the switch there, and a fixed step keeps its times a few roundings inside itself.
 
-cdef inline double inside(double t, double h) noexcept nogil:
+cdef inline double inside(Work* w, double t, double h) noexcept nogil:
     # The time at which a step h from t has left a break at t behind.
-    return t + copysign(lesser(CLOCK_MARGIN * fabs(t) + TINY, fabs(h) / 4), h) if BREAKS else t
+    return t + copysign(lesser(LAST_BITS * fabs(t) + TINY, fabs(h) / 4), h) if BREAKS and not w.adaptive else t
 
 
 cdef inline double now(Work* w) noexcept nogil:
@@ -2554,11 +2982,11 @@ cdef inline double now(Work* w) noexcept nogil:
 
 
 cdef inline double departure(Work* w) noexcept nogil:
-    return inside(now(w), w.sign * INFINITY)
+    return inside(w, now(w), w.sign * INFINITY)
 
 
-cdef inline real time_within(double t, double h, real share) noexcept nogil:
-    cdef double opening = inside(t, h), closing = inside(t + h, -h)
+cdef inline real time_within(Work* w, double t, double h, real share) noexcept nogil:
+    cdef double opening = inside(w, t, h), closing = inside(w, t + h, -h)
     if not BREAKS:
         return t + h * share
     return smaller(splat(greater(opening, closing)), larger(splat(lesser(opening, closing)), t + h * share))
@@ -2581,27 +3009,27 @@ cdef inline void set_clock(Work* w, const real* x, double h) noexcept nogil:
     cdef double arrival = w.goal if x == w.here and h == w.goal_length else t + h
     cdef real time
     cdef int b
-    w.opening, w.middle, w.closing = splat(inside(t, h)), splat(t + h / 2), splat(inside(arrival, -h))
+    w.opening, w.middle, w.closing = splat(inside(w, t, h)), splat(t + h / 2), splat(inside(w, arrival, -h))
     w.arrival, w.span = splat(arrival), w.closing - w.opening
     for b in range(BLOCKS):
-        time = time_within(t, h, w.nodes[b])
+        time = time_within(w, t, h, w.nodes[b])
         signals(w, &time, w.signal + b * SIGNALS)
     for b in range(POINT_BLOCKS):
-        w.point_times[b] = time_within(t, h, coefficient(w.quadrature_nodes, b))
+        w.point_times[b] = time_within(w, t, h, coefficient(w.quadrature_nodes, b))
 
 
-cdef inline real past_a_break(Work* w, real origin, real low, real high, bint of_energy) noexcept nogil:
-    # Zero if no break lies between `origin` and `high`. Else about the way from `low` to `high` over that to it.
-    cdef real times[3]
-    cdef real found[2]
-    times[0], times[1], times[2] = origin, low, high
-    overshoot(w, times, found)
-    return found[1] if of_energy else found[0]
+cdef inline real holds_a_break(Work* w) noexcept nogil:
+    # 1 if a break of H lies inside the step.
+    cdef real times[2]
+    cdef real found
+    times[0], times[1] = w.opening, w.closing
+    passes_break(w, times, &found)
+    return found
 
 
 cdef inline real blur(Work* w, const real* x, real clock) noexcept nogil:
     # What the rounding of the times does to H in the step from x, given a finite part of their weight.
-    return account_at(w, x)[<int>JITTER] + (CLOCK_MARGIN * fabs(first(w.middle)) / (fabs(w.length) + TINY)) * clock
+    return account_at(w, x)[<int>JITTER] + (LAST_BITS * fabs(first(w.middle)) / (fabs(w.length) + TINY)) * clock
 
 
 cdef inline void measure_point(Work* w, real* point) noexcept nogil:
@@ -2613,7 +3041,7 @@ cdef inline void measure_point(Work* w, real* point) noexcept nogil:
 # The Euclidean K.K adds lengths to momenta. Weights taken from the step make the correction free of units.
 
 cdef inline bint weighs(Work* w) noexcept nogil:
-    return MUST_WEIGH or (MAY_WEIGH and MEMBERS == 1 and (w.chosen or first(w.head[REWEIGHTED]) != 0))
+    return MUST_WEIGH or (MAY_WEIGH and MEMBERS == 1 and first(w.head[REWEIGHTED]) != 0)
 
 
 cdef inline void probe_start(Work* w) noexcept nogil:
@@ -2644,28 +3072,18 @@ cdef inline void mean_product(Work* w, const real* a, const real* b, real* out) 
         out[d] = sum_across(total)
 
 
-cdef inline bint weighs_the_end(Work* w) noexcept nogil:
-    # A fixed step takes its weights from both its ends, and so is symmetric. A chosen one is not in any case, and
-    # has the recent speeds in place of its end, unless it is driven from rest.
-    return not w.chosen or (DRIVEN and not first(w.leeway))
-
-
 cdef const real* weighted_stages(Work* w, const real* x, const real* k, const real* eta) noexcept nogil:
-    # Find the weights, and give k times them.
+    # Find the weights, and give k times them. They come from both ends of the step, which keeps it symmetric.
     cdef Py_ssize_t b, d, n = tangent_size(w)
     cdef real h = splat(w.length)
     probe_start(w)
     mean_product(w, k, k, w.stir)
     for d in range(n if INTEGRALS > 1 else 0):
         # Near a steady spin, a rounding of an integral must go to the last bits of what is large.
-        w.stir[d] += choose(less(splat(0.0), w.stir[d]), (EPS * w.scale[d]) * (EPS * w.scale[d]), splat(0.0))
-    if weighs_the_end(w):
-        move(w, x, eta, w.far)
-        probe(w, w.far, &w.closing, w.after)
-    else:
-        for d in range(n):
-            w.stir[d] += (h * w.recent[d]) * (h * w.recent[d])
-    weigh(w, &h, w.before, w.after if weighs_the_end(w) else w.before, w.stir, w.weights)
+        w.stir[d] += choose(less(splat(0.0), w.stir[d]), (EPS * w.iteration.scale[d]) * (EPS * w.iteration.scale[d]), splat(0.0))
+    move(w, x, eta, w.far)
+    probe(w, w.far, &w.closing, w.after)
+    weigh(w, &h, w.before, w.after, w.stir, w.weights)
     for b in range(BLOCKS):
         for d in range(n):
             w.weighted[b * n + d] = w.weights[d] * k[b * n + d]
@@ -2680,12 +3098,9 @@ cdef const real* weighted_slope(
     mean_product(w, k, d_k, w.d_stir)
     for d in range(n):
         w.d_stir[d] *= 2.0
-    if weighs_the_end(w):
-        arrive_slope(w, x, carry_at(w, x), eta, d_eta, w.d_far, carry_at(w, w.d_far))
-        probe_slope(w, w.far, &w.closing, w.d_far, w.d_after)
-    else:
-        clear(w.d_after, PROBED * n)
-    weigh_slope(w, &h, w.before, w.after if weighs_the_end(w) else w.before, w.stir, w.d_after, w.d_stir, w.d_weights)
+    arrive_slope(w, x, carry_at(w, x), eta, d_eta, w.d_far, carry_at(w, w.d_far))
+    probe_slope(w, w.far, &w.closing, w.d_far, w.d_after)
+    weigh_slope(w, &h, w.before, w.after, w.stir, w.d_after, w.d_stir, w.d_weights)
     # Far ahead of a wave, a site moves so little that the slope of its weight overflows. It counts for nothing.
     for d in range((1 + DUALS) * n):
         w.d_weights[d] = choose(is_finite(w.d_weights[d]), w.d_weights[d], splat(0.0))
@@ -2710,7 +3125,7 @@ cdef inline const real* increment(Work* w, const real* k, real* eta) noexcept no
 cdef inline const real* stages_in_chart(Work* w, const real* k, real* y) noexcept nogil:
     if STAGES == 1:
         return k  # a lone stage lies at the centre, and its formulas read no y
-    blend(w.path, BLOCKS, STAGES, k, tangent_size(w), y)
+    blend(w.stage_path, BLOCKS, STAGES, k, tangent_size(w), y)
     return y
 
 
@@ -2754,7 +3169,7 @@ cdef inline void uncorrected(Work* w, const real* x, const real* k, real* out) n
     cdef const real* eta = k
     cdef const real* y = k
     if STAGES > 1:
-        blend_with_mean(w.path, w.mean, STAGES, k, n, w.y, w.eta)
+        blend_with_mean(w.stage_path, w.mean, STAGES, k, n, w.y, w.eta)
         eta, y = w.eta, w.y
     centre(w, x, eta, w.c)
     for b in range(BLOCKS):
@@ -2776,7 +3191,7 @@ cdef void right_side_here "ldg_right_side_here"(Work* w, const real* x, const re
     cdef Py_ssize_t b, at, n = tangent_size(w)
     cdef real sums[SUMS]
     cdef const real* eta = increment(w, k, w.eta)
-    cdef bint placed = TURNS and w.in_turns
+    cdef bint placed = TURNS and w.iteration.in_turns
     cdef const real* y = w.zero if placed else stages_in_chart(w, k, w.y)
     cdef const real* z = weighted_stages(w, x, k, eta) if weighs(w) else k
     ends(w, x, eta, &w.closing, w.c, w.end)
@@ -2800,7 +3215,7 @@ cdef void right_side_here "ldg_right_side_here"(Work* w, const real* x, const re
 
 cdef void corrected(Work* w, const real* x, const real* k, real* out) noexcept nogil:
     # The whole right side over h.
-    if INTEGRALS > 1 and w.bare:
+    if MEMBERS == 1 and w.bare:
         uncorrected(w, x, k, out)
         return
     right_side(w, x, k, out)
@@ -2820,7 +3235,7 @@ cdef void linearised(Work* w, const real* x, const real* k, const real* d_k, rea
     cdef const real* d_eta = increment(w, d_k, w.d_eta)
     cdef const real* z = k
     cdef const real* d_z = d_k
-    if INTEGRALS > 1 and w.bare:
+    if MEMBERS == 1 and w.bare:
         centre_slope(w, x, eta, d_eta, w.d_c)
         for b in range(BLOCKS):
             field_slope(w, w.c, y + b * n, w.signal + b * SIGNALS, w.d_c, d_y + b * n, out + b * n)
@@ -2922,7 +3337,7 @@ cdef void factorise(Work* w, double h) noexcept nogil:
             invert_complex(re, re + n * n)
         else:
             invert_real(re)
-    w.factorised = True
+    w.iteration.factorised = True
 
 
 cdef inline void precondition(Work* w, real* r) noexcept nogil:
@@ -2956,7 +3371,7 @@ cdef inline void precondition(Work* w, real* r) noexcept nogil:
 
 cdef inline void steer(Work* w, double h, real* r) noexcept nogil:
     # The residual r becomes Newton's update.
-    if not w.factorised:
+    if not w.iteration.factorised:
         factorise(w, h)
     precondition(w, r)
 
@@ -2979,11 +3394,11 @@ cdef void order_turns(Work* w) noexcept nogil:
 
 
 cdef inline void rescale(Work* w, mask members, bint corrects) noexcept nogil:
-    # The inverse of what each change is compared with, and w.motion.
+    # The inverse of what each change is compared with, and w.iteration.motion.
     cdef Py_ssize_t b, d, n = tangent_size(w)
     cdef real top, size, motion = splat(0.0)
-    cdef Input k = w.k, scale = w.scale, p = w.p, noise = w.noise
-    cdef Output fineness = w.fineness
+    cdef Input k = w.k, scale = w.iteration.scale, p = w.p, noise = w.noise
+    cdef Output fineness = w.iteration.fineness
     for d in range(n):
         top = magnitude(k[d])
         size = noise_of(noise, p + d, n) if corrects else splat(0.0)
@@ -2993,7 +3408,7 @@ cdef inline void rescale(Work* w, mask members, bint corrects) noexcept nogil:
         size = rough_inverse(scale[d] + (top + size if corrects else top))
         fineness[d] = choose(members, size, fineness[d]) if MEMBERS > 1 else size
         motion = larger(motion, top * size)
-    w.motion = choose(members, max_across(smaller(splat(1.0), motion)), w.motion)
+    w.iteration.motion = choose(members, max_across(smaller(splat(1.0), motion)), w.iteration.motion)
 
 
 cdef inline void begin_turns(Work* w, const real* x, mask live) noexcept nogil:
@@ -3002,7 +3417,7 @@ cdef inline void begin_turns(Work* w, const real* x, mask live) noexcept nogil:
         for b in range(BLOCKS):
             copy(w.states + b * size, x, size)
     place_all(w, x)
-    clear(w.push, stages_size(w))
+    clear(w.iteration.push, stages_size(w))
     rescale(w, live, False)
 
 
@@ -3011,8 +3426,8 @@ cdef inline real hold_push(Work* w, double h, mask live) noexcept nogil:
     cdef Py_ssize_t b, d, n = tangent_size(w)
     cdef real shift
     cdef Peak size = no_peak()
-    cdef Input p = w.p, fineness = w.fineness, alpha = w.alpha
-    cdef Output push = w.push
+    cdef Input p = w.p, fineness = w.iteration.fineness, alpha = w.alpha
+    cdef Output push = w.iteration.push
     for b in range(BLOCKS):
         for d in range(n):
             shift = h * combined(alpha, p + b * INTEGRALS * n + d, n)
@@ -3036,10 +3451,10 @@ cdef inline real take_turns(Work* w, const real* x, double h, mask live, bint ha
             second_half(w, w.states + b * size, w.signal + b * SIGNALS, w.shared + b * SHARED, w.f + b * n)
         peak = renew(w, x, h, live, 1, peak)
     change = max_across(smaller(splat(INFINITY), height(peak))) * (1.0 / BLOCKS)
-    far = both(live, less(smaller(splat(STALE_CHANGE), STALE_MOTION * w.motion), change))
+    far = both(live, less(smaller(splat(STALE_CHANGE), STALE_MOTION * w.iteration.motion), change))
     if any_member(far):
         rescale(w, far, has_field)
-        change = choose(both(far, is_finite(change)), smaller(change, splat(MOST_CHANGE)), change)
+        change = choose(both(far, is_finite(change)), smaller(change, splat(1 / STALE_CHANGE)), change)
     return change
 
 
@@ -3057,6 +3472,15 @@ cdef inline bint uses_jacobian(Work* w) noexcept nogil:
     return DENSE_NEWTON and first(w.head[MODE]) == DENSE
 
 
+cdef inline void apply_newton_inverse(Work* w, double h, real* r) noexcept nogil:
+    # With a Jacobian, the residual r becomes Newton's update. Without one, it is the update as it stands.
+    if uses_jacobian(w):
+        if NEWTON_FIRST:
+            steer(w, h, r)
+        elif has_rare_parts(w):
+            rare(w).steer(w, h, r)
+
+
 cdef inline real update(Work* w, double h, mask live, bint corrects) noexcept nogil:
     # Move the unknowns toward h times the right side in w.f, and its correction if asked. Gives the change.
     # What a loop over sites needs of `w` is read before it, or the compiler would not vectorise it.
@@ -3064,7 +3488,7 @@ cdef inline real update(Work* w, double h, mask live, bint corrects) noexcept no
     cdef real delta, new, size
     cdef Peak change = no_peak(), motion = no_peak()
     cdef Output k = w.k, f = w.f
-    cdef Input scale = w.scale, p = w.held if FREEZES and MEMBERS > 1 else w.p
+    cdef Input scale = w.iteration.scale, p = w.held if FREEZES and MEMBERS > 1 else w.p
     cdef real noise[INTEGRALS]
     cdef real alpha[INTEGRALS]
     for d in range(INTEGRALS):
@@ -3075,11 +3499,7 @@ cdef inline real update(Work* w, double h, mask live, bint corrects) noexcept no
                 at = b * n + d
                 delta = f[at] + combined(alpha, p + b * INTEGRALS * n + d, n) if corrects else f[at]
                 f[at] = h * delta - k[at]
-        if uses_jacobian(w):
-            if NEWTON_FIRST:
-                steer(w, h, f)
-            elif has_rare_parts(w):
-                rare(w).steer(w, h, f)
+        apply_newton_inverse(w, h, f)
     for b in range(BLOCKS):
         for d in range(n):
             at = b * n + d
@@ -3095,7 +3515,7 @@ cdef inline real update(Work* w, double h, mask live, bint corrects) noexcept no
             size = rough_inverse(size)
             change, motion = raised(change, delta * size), raised(motion, new * size)
             k[at] = choose(live, new, k[at]) if MEMBERS > 1 else new
-    w.motion = choose(live, max_across(smaller(splat(1.0), height(motion))), w.motion)
+    w.iteration.motion = choose(live, max_across(smaller(splat(1.0), height(motion))), w.iteration.motion)
     return max_across(smaller(splat(INFINITY), height(change)))
 
 
@@ -3117,7 +3537,7 @@ cdef inline real correction_size(Work* w, double h) noexcept nogil:
     cdef Py_ssize_t b, d, n = tangent_size(w)
     cdef real shift
     cdef Peak size = no_peak()
-    cdef Input p = w.p, k = w.k, scale = w.scale, alpha = w.alpha
+    cdef Input p = w.p, k = w.k, scale = w.iteration.scale, alpha = w.alpha
     for b in range(BLOCKS):
         for d in range(n):
             shift = combined(alpha, p + b * INTEGRALS * n + d, n)
@@ -3147,12 +3567,12 @@ cdef inline mask stopped_contracting(real ratio) noexcept nogil:
 
 
 cdef inline mask worth_correcting(real left, real motion, real correction) noexcept nogil:
-    return at_most(left, larger(READY_FOR_CORRECTION * motion, correction))
+    return at_most(left, larger(HALF_DIGITS * motion, correction))
 
 
 cdef inline mask correction_has_settled(Work* w, real change, real correction) noexcept nogil:
     # What is left of it shows in the balance. With the Euclidean weights, a fixed step keeps its released results.
-    cdef real motion = w.motion
+    cdef real motion = w.iteration.motion
     if DRIVEN or (DISSIPATIVE and weighs(w)):
         correction = larger(correction, ROUGH_SLOPE * square_root(correction * motion))
     return less(CORRECTION_SLOPE * correction * change, EPS * motion)
@@ -3162,21 +3582,21 @@ cdef inline mask too_dependent(Work* w) noexcept nogil:
     return at_most(w.totals[INDEPENDENCE], splat(DEPENDENT))
 
 
-cdef inline void note_contraction(Work* w, double change, double ratio, int n, Phase phase) noexcept nogil:
-    # For the choice of the next step. Only the first phase counts, and only while it is far above the noise.
-    if phase == (ROUGH if CHEAP_FIELD else FULL):
-        if not n:
-            w.shrinkage, w.shrinkings = 1.0, 0
-        elif change > CLEAR_OF_NOISE * first(w.motion):
-            w.shrinkage, w.shrinkings = w.shrinkage * ratio, w.shrinkings + 1
+cdef inline void note_contraction(Work* w, double change, double ratio, int n) noexcept nogil:
+    # For the choice of the next step. It counts only while the change is far above the noise.
+    if not n:
+        w.iteration.shrinkage, w.iteration.shrinkings = 1.0, 0
+    elif change > HALF_DIGITS * first(w.iteration.motion):
+        w.iteration.shrinkage *= ratio
+        w.iteration.shrinkings += 1
 
 
 cdef inline bint goes_briskly(Work* w, double change, double correction) noexcept nogil:
     # Whether a single member plainly contracts and is not there yet. `correction` is negative if none is to come.
-    cdef double before = first(w.change), aim = last_digit()
+    cdef double before = first(w.iteration.change), aim = last_digit()
     cdef double expected = before * lesser(first(w.head[CONTRACTION]), 1.0)
     if correction >= 0:
-        aim = greater(aim, greater(READY_FOR_CORRECTION * first(w.motion), correction))
+        aim = greater(aim, greater(HALF_DIGITS * first(w.iteration.motion), correction))
     if change < BRISK * before and change * greater(change, expected) > aim * before:
         w.head[CONTRACTION] = splat(change / before)
         return True
@@ -3187,26 +3607,26 @@ cdef mask sweep(Work* w, const real* x, double h, mask live, Phase phase) noexce
     # Iterate until each live member has converged, has failed, or is ready for the next phase, as returned.
     cdef int n
     cdef double patience = NEWTON_PATIENCE if uses_jacobian(w) else PLAIN_PATIENCE
-    cdef double gain = NEWTON_GAIN if uses_jacobian(w) else PLAIN_GAIN
+    cdef double gain = NEWTON_GAIN if uses_jacobian(w) else NO_CONTRACTION
     cdef real change, ratio, left, best = splat(INFINITY), waited = splat(0.0)
     cdef real size = w.head[CORRECTION], last_size = size
     cdef mask done, stuck, better, settled, onward = never()
     cdef bint turns = TURNS and not uses_jacobian(w)
     if turns and phase != FULL and phase != FROZEN:
         begin_turns(w, x, live)
-    w.in_turns = turns
-    for n in range(MOST_PLAIN_ITERATIONS if w.solver == FIXED_POINT else MOST_ITERATIONS):
+    w.iteration.in_turns = turns
+    for n in range(MOST_TRIES if w.solver == FIXED_POINT else MOST_ITERATIONS):
         if not any_member(live) or abandoned(w):
             break
-        if CHEAP_FIELD and phase != FULL:
+        if phase == BARE or (CHEAP_FIELD and phase != FULL):
             if not turns:
                 uncorrected(w, x, w.k, w.f)
         else:
             right_side(w, x, w.k, w.f)
             if INTEGRALS > 1:
                 stuck = both(live, too_dependent(w))
-                w.dependent = any_member(stuck)
-                w.failed, live = either(w.failed, stuck), without(live, stuck)
+                w.iteration.dependent = any_member(stuck)
+                w.iteration.failed, live = either(w.iteration.failed, stuck), without(live, stuck)
                 if not any_member(live):
                     break
             if KEEPS_ENERGY:
@@ -3219,50 +3639,53 @@ cdef mask sweep(Work* w, const real* x, double h, mask live, Phase phase) noexce
         if turns:
             change = take_turns(w, x, h, live, phase == FULL)
         else:
-            change = update(w, h, live, KEEPS_ENERGY and (not CHEAP_FIELD or phase == FULL or phase == FROZEN))
+            change = update(w, h, live, KEEPS_ENERGY and (phase == FULL or phase == FROZEN))
         w.head[ITERATIONS] += choose(live, splat(1.0), splat(0.0))
 
         if MEMBERS == 1 and phase != FULL and (n or phase == FROZEN) and not first(waited):
             if goes_briskly(w, first(change), first(size) if phase == ROUGH else -1.0):
-                best = w.change = change
-                if w.chosen:
-                    note_contraction(w, first(change), first(w.head[CONTRACTION]), n, phase)
+                best = w.iteration.change = change
+                if w.adaptive:
+                    note_contraction(w, first(change), first(w.head[CONTRACTION]), n)
                 continue
 
         left, ratio = change, splat(0.0)
         if n or phase == FROZEN:
             # The contraction often alternates, so the slower of the last two counts.
-            ratio = change / (w.change + TINY)
+            ratio = change / (w.iteration.change + TINY)
             left = left_after(change, smaller(splat(1.0), larger(ratio, w.head[CONTRACTION])))
             w.head[CONTRACTION] = choose(live, ratio, w.head[CONTRACTION])
-        w.change = choose(live, change, w.change)
-        if MEMBERS == 1 and w.chosen:
-            note_contraction(w, first(change), first(ratio), n, phase)
+        w.iteration.change = choose(live, change, w.iteration.change)
+        if MEMBERS == 1 and w.adaptive:
+            note_contraction(w, first(change), first(ratio), n)
         better = less(change, gain * best)
         best, waited = choose(better, change, best), choose(better, splat(0.0), waited + 1.0)
         stuck = negate(both(is_finite(change), less(waited, splat(patience))))
-        done = either(resolved(left, w.motion), both(at_rounding(change), either(stuck, stopped_contracting(ratio))))
+        done = either(resolved(left, w.iteration.motion), both(at_rounding(change), either(stuck, stopped_contracting(ratio))))
         if CHEAP_FIELD and phase == ROUGH:
-            done = either(done, worth_correcting(left, w.motion, size))
+            done = either(done, worth_correcting(left, w.iteration.motion, size))
             onward = either(onward, both(live, done))
         if FREEZES and phase == FULL:
             settled = without(both(live, correction_has_settled(w, change, larger(size, last_size))), done)
             onward, done = either(onward, settled), either(done, settled)
         stuck = without(both(live, stuck), done)
-        w.failed, live = either(w.failed, stuck), without(live, either(done, stuck))
-    w.failed, w.in_turns = either(w.failed, live), False
+        w.iteration.failed, live = either(w.iteration.failed, stuck), without(live, either(done, stuck))
+    w.iteration.failed, w.iteration.in_turns = either(w.iteration.failed, live), False
     return onward
 
 
 cdef mask converge_here "ldg_converge_here"(Work* w, const real* x, double h, mask live) noexcept nogil:
     # Solve for w.k from the guess that it holds. Gives the members for which that failed.
-    w.failed, w.factorised = never(), False
+    w.iteration.failed, w.iteration.factorised = never(), False
+    if MEMBERS == 1 and w.adaptive:
+        sweep(w, x, h, live, BARE)
+        return w.iteration.failed
     if CHEAP_FIELD:
         live = sweep(w, x, h, live, ROUGH)
     live = sweep(w, x, h, live, FULL)
     if FREEZES:
         sweep(w, x, h, live, FROZEN)
-    return w.failed
+    return w.iteration.failed
 
 
 cdef inline int shake(unsigned int* bits) noexcept nogil:
@@ -3276,27 +3699,40 @@ cdef void allow_for_rounding(Work* w, double h) noexcept nogil:
     cdef Py_ssize_t d
     probe_start(w)
     for d in range(tangent_size(w)):
-        w.scale[d] += (BOUND_AS_SCALE * fabs(h)) * noise_in(w, w.before)[d]
+        w.iteration.scale[d] += (BOUND_AS_SCALE * fabs(h)) * noise_in(w, w.before)[d]
+
+
+cdef void disturb_start(Work* w, const real* x, unsigned int* bits) noexcept nogil:
+    # w.nearby becomes x with other last bits.
+    cdef Py_ssize_t d
+    copy(w.nearby, x, point_size(w))
+    for d in range(state_size(w)):
+        w.nearby[d] = x[d] * (1.0 + EPS * shake(bits))
+
+
+cdef inline real largest_difference(Work* w, const real* a, const real* b, Py_ssize_t d) noexcept nogil:
+    # Of one coordinate over the stages, or zero if that is not finite.
+    cdef Py_ssize_t block, n = tangent_size(w)
+    cdef real most = splat(0.0)
+    for block in range(BLOCKS):
+        most = larger(most, magnitude(a[block * n + d] - b[block * n + d]))
+    most = max_across(most)
+    return choose(is_finite(most), most, splat(0.0))
 
 
 cdef void allow_for_noise(Work* w, const real* x, double h) noexcept nogil:
     # Widen each scale by how far the right side moves when x is disturbed in its last bits.
-    cdef Py_ssize_t b, d, n = tangent_size(w)
+    cdef Py_ssize_t d
     cdef unsigned int bits = 1
-    cdef real moved
     # The bound is that of the step's start, and so too lenient for a small system whose stages are far from it.
-    if not uses_jacobian(w) or w.chosen:
+    if not uses_jacobian(w) and not uses_radau(w):
         allow_for_rounding(w, h)
     corrected(w, x, w.k, w.spare)
-    copy(w.nearby, x, point_size(w))
     for _ in range(SHAKES):
-        for d in range(state_size(w)):
-            w.nearby[d] = x[d] * (1.0 + EPS * shake(&bits))
+        disturb_start(w, x, &bits)
         corrected(w, w.nearby, w.k, w.f)
-        for b in range(BLOCKS):
-            for d in range(n):
-                moved = max_across(larger(splat(0.0), magnitude(w.f[b * n + d] - w.spare[b * n + d])))
-                w.scale[d] += choose(is_finite(moved), (NOISE_AS_SCALE * fabs(h)) * moved, splat(0.0))
+        for d in range(tangent_size(w)):
+            w.iteration.scale[d] += (NOISE_AS_SCALE * fabs(h)) * largest_difference(w, w.f, w.spare, d)
 
 
 # ==== A preconditioner for large stiff systems ======================================================
@@ -3352,17 +3788,18 @@ cdef void relax(Work* w, double h, real* r) noexcept nogil:
     cdef real* source = z + size
     cdef real* one = source + size
     cdef real* other = one + size
+    cdef const double* values = of_rule(w, EIGENVALUES, 2 * STAGES)
     cdef int j
     for j in range(STAGES):
-        square = EIGENVALUES[2 * j] * EIGENVALUES[2 * j] + EIGENVALUES[2 * j + 1] * EIGENVALUES[2 * j + 1]
-        slowest, fastest = fmin(slowest, EIGENVALUES[2 * j] / square), fmax(fastest, 1 / sqrt(square))
-    step = STABLE_RELAXATION / (w.stiffness + fastest)
+        square = values[2 * j] * values[2 * j] + values[2 * j + 1] * values[2 * j + 1]
+        slowest, fastest = fmin(slowest, values[2 * j] / square), fmax(fastest, 1 / sqrt(square))
+    step = STABLE_RELAXATION / (w.iteration.stiffness + fastest)
     # The unknown is z - r, whose rate has the constant term h J r.
     blend(w.to_modes, BLOCKS, STAGES, r, tangent_size(w), one)
     apply_slope(w, one, source)
     combine(w, source, h, source, 0.0, source)
     clear(z, size)
-    for _ in range(<int>fmin(RELAXED_FOLDS / (slowest * step) + 1, MOST_RELAXATIONS)):
+    for _ in range(<int>fmin(RELAXED_FOLDS / (slowest * step) + 1, MOST_TRIES)):
         if abandoned(w):
             break
         relaxation_rate(w, h, 1.0, z, source, w.sloped)
@@ -3370,15 +3807,15 @@ cdef void relax(Work* w, double h, real* r) noexcept nogil:
         relaxation_rate(w, h, step / 3, one, w.sloped, other)
         relaxation_rate(w, h, step / 2, other, w.sloped, one)
         add_multiple(z, splat(step), one, size)
-        w.effort += RELAXATION_EFFORT
+        w.iteration.effort += DERIVATIVE_EFFORT
     blend(w.from_modes, BLOCKS, STAGES, z, tangent_size(w), one)
     add_multiple(r, splat(1.0), one, size)
 
 
 cdef bint can_relax(Work* w, double h, const real* residual, double norm) noexcept nogil:
     # Whether the step is stiff, and the Jacobian has no mode that grows so fast that relaxing diverges.
-    w.stiffness = stiffness(w, h)
-    if w.stiffness < STIFF_STEP:
+    w.iteration.stiffness = stiffness(w, h)
+    if w.iteration.stiffness < STIFF_STEP:
         return False
     copy(w.direction, residual, stages_size(w))
     relax(w, h, w.direction)
@@ -3416,10 +3853,10 @@ cdef void choose_units(Work* w, const real* x, const real* residual) noexcept no
     sizes(w, x, w.unit)
     for b in range(BLOCKS):
         for d in range(n):
-            w.unit[d] += max_across(magnitude(w.k[b * n + d]) + RESIDUAL_AS_UNIT * magnitude(residual[b * n + d]))
-    level(w, w.unit, w.largest)
+            w.unit[d] += max_across(magnitude(w.k[b * n + d]) + LEAST_PROGRESS * magnitude(residual[b * n + d]))
+    level(w, w.unit, w.iteration.largest)
     for d in range(n):
-        w.unit[d] = choose(less(splat(TINY), w.largest[d]), splat(1.0) / w.largest[d], splat(1.0))
+        w.unit[d] = choose(less(splat(TINY), w.iteration.largest[d]), splat(1.0) / w.iteration.largest[d], splat(1.0))
 
 
 cdef inline void apply_preconditioner(Work* w, double h, real* r) noexcept nogil:
@@ -3446,7 +3883,7 @@ cdef double gmres(Work* w, const real* x, double h, double norm, bint steered, r
         if steered:
             apply_preconditioner(w, h, out)
         linearised(w, x, w.k, out, v)
-        w.effort += KRYLOV_EFFORT + n * ORTHOGONAL_EFFORT
+        w.iteration.effort += DERIVATIVE_EFFORT + n * PRODUCT_EFFORT
         combine(w, v, 1.0, out, -h, v)
         for i in range(n + 1):
             column[i] = inner(w, v, w.basis + i * size)
@@ -3476,12 +3913,19 @@ cdef double relative_size(Work* w, const real* delta) noexcept nogil:
     cdef real size = splat(0.0)
     for b in range(BLOCKS):
         for d in range(n):
-            size = larger(size, magnitude(delta[b * n + d]) / (w.scale[d] + magnitude(w.k[b * n + d])))
+            size = larger(size, magnitude(delta[b * n + d]) / (w.iteration.scale[d] + magnitude(w.k[b * n + d])))
     return first(max_across(size))
 
 
 cdef bint is_noise(Work* w, const real* delta) noexcept nogil:
-    return relative_size(w, delta) < NOISY_UPDATE or inner(w, delta, delta) < NOISY_SQUARE
+    return relative_size(w, delta) < ROUNDING_CHANGE or inner(w, delta, delta) < ROUNDING_CHANGE * ROUNDING_CHANGE
+
+
+cdef void pool(Work* w, const real* values, real* out) noexcept nogil:
+    # The largest magnitude within each run of coordinates, at any site.
+    parts(w, values, w.gauge + 5 * tangent_size(w) if FAMILY else out)
+    if FAMILY:
+        peaks(w, w.gauge + 5 * tangent_size(w), out)
 
 
 cdef bint is_rounding(Work* w, const real* residual, const real* scale, double roundings) noexcept nogil:
@@ -3519,10 +3963,10 @@ cdef bint newton_krylov(Work* w, const real* x, double h) noexcept nogil:
     cdef bint steered = False
     cdef int updates
     begin_step(w, x, h)
-    for updates in range(MOST_NEWTON_UPDATES):
+    for updates in range(MOST_ITERATIONS):
         residual_at(w, x, h, w.k, w.basis)
         choose_units(w, x, w.basis)
-        w.residual = norm = sqrt(inner(w, w.basis, w.basis))
+        w.iteration.residual = norm = sqrt(inner(w, w.basis, w.basis))
         w.head[ITERATIONS] += 1.0
         if not 0 < norm < INFINITY:
             w.cause = NOT_FINITE
@@ -3535,13 +3979,13 @@ cdef bint newton_krylov(Work* w, const real* x, double h) noexcept nogil:
         elif not updates:
             steered = can_relax(w, h, w.basis, norm)
         elif steered:
-            w.stiffness = stiffness(w, h)
+            w.iteration.stiffness = stiffness(w, h)
         left = gmres(w, x, h, norm, steered, w.direction)
         if abandoned(w):
             break
         change = relative_size(w, w.direction)
         w.cause, damping = NOT_CONVERGED, 1.0
-        while damping > LEAST_DAMPING:
+        while damping > LEAST_PROGRESS:
             combine(w, w.trial, 1.0, w.k, damping, w.direction)
             after = residual_at(w, x, h, w.trial, w.f)
             if after <= (1 - SUFFICIENT_GAIN * damping * (1 - left)) * norm:
@@ -3550,38 +3994,38 @@ cdef bint newton_krylov(Work* w, const real* x, double h) noexcept nogil:
             if not after < INFINITY:
                 w.cause = NOT_FINITE
             damping /= 2
-        if left < EXACT_UPDATE and change * fmin(1.0, NEXT_UPDATE * after / norm) < LAST_UPDATE:
+        if left < EXACT_UPDATE and change * fmin(1.0, SLOW_TAIL * after / norm) < LAST_BITS:
             return True
         if not after < norm / 2:
             # An update that gains little has met the noise, or a fold.
             allow_for_noise(w, x, h)
             if left < EXACT_UPDATE and is_noise(w, w.direction):
                 return True
-            if uses_jacobian(w) and not w.chosen:
+            if uses_jacobian(w) and not w.adaptive:
                 allow_for_rounding(w, h)
             residual_at(w, x, h, w.k, w.f)
             # Near the end of a chart Newton's matrix is singular, and a small residual proves nothing.
-            if turn_of(w, h) < RELIABLE_TURN and is_rounding(w, w.f, w.scale, NOISY_RESIDUAL):
+            if turn_of(w, h) < RELIABLE_TURN and is_rounding(w, w.f, w.iteration.scale, ROUNDING_CHANGE):
                 return True
             begin_step(w, x, h)
-        if damping <= LEAST_DAMPING:
+        if damping <= LEAST_PROGRESS:
             break
     return False
 
 
 cdef bint continuation(Work* w, const real* x, double h) noexcept nogil:
-    # Follow the solution from a step of zero to h.
-    cdef double reached = 0.0, stride = FIRST_STRIDE, aim
+    # Follow the solution from a step of zero to h, by strides that double or are quartered.
+    cdef double reached = 0.0, stride = 0.25, aim
     clear(w.followed, stages_size(w))
-    for _ in range(MOST_STRIDES):
+    for _ in range(MOST_ITERATIONS):
         aim = fmin(1.0, reached + stride)
         combine(w, w.k, aim / reached if reached else 0.0, w.followed, 0.0, w.followed)
         if newton_krylov(w, x, aim * h):
             copy(w.followed, w.k, stages_size(w))
-            reached, stride = aim, LONGER_STRIDE * stride
+            reached, stride = aim, 2 * stride
         else:
-            stride *= SHORTER_STRIDE
-        if reached == 1 or abandoned(w) or stride < FOLD * fmax(reached, LEAST_WAY):
+            stride /= 4
+        if reached == 1 or abandoned(w) or stride < LEAST_PROGRESS * fmax(reached, SUFFICIENT_GAIN):
             break
     return reached == 1
 
@@ -3599,23 +4043,29 @@ cdef bint ends_well(Work* w, const real* x, real* out) noexcept nogil:
     return not any_member(conclude(w, x, out))
 
 
-cdef bint solve_hard(Work* w, const real* x, double h, real* out, bint thorough) noexcept nogil:
+cdef bint solve_hard(Work* w, const real* x, double h, real* out) noexcept nogil:
     cdef bint solved
-    if INTEGRALS > 1 and (w.dependent or first(w.head[MODE]) == KRYLOV):
+    if w.adaptive:
+        # It is shortened in place of any further try.
+        solved = solve_stages(w, x, h, False)
+        # The noise of a stiff residual is not that of its solution.
+        begin_step(w, x, h)
+        return solved and not any_member(conclude(w, x, out))
+    if INTEGRALS > 1 and (w.iteration.dependent or first(w.head[MODE]) == KRYLOV):
         # An iteration that diverged has not seen the true stages, so ask at the start.
         begin_step(w, x, h)
-        guess_straight(w, h * SHORT_LOOK)
+        guess_straight(w, h * HALF_DIGITS)
         right_side(w, x, w.k, w.f)
-        w.dependent = any_member(too_dependent(w))
-    if not w.dependent and solve_stages(w, x, h, thorough and INTEGRALS == 1) and ends_well(w, x, out):
+        w.iteration.dependent = any_member(too_dependent(w))
+    if not w.iteration.dependent and solve_stages(w, x, h, INTEGRALS == 1) and ends_well(w, x, out):
         return True
     if INTEGRALS == 1:
         return False
-    if not w.dependent and not first(w.totals[INDEPENDENCE]) < NEARLY_DEPENDENT:
-        if thorough and continuation(w, x, h) and ends_well(w, x, out):
+    if not w.iteration.dependent and not first(w.totals[INDEPENDENCE]) < NEARLY_DEPENDENT:
+        if continuation(w, x, h) and ends_well(w, x, out):
             return True
     w.bare = True
-    solved = solve_stages(w, x, h, thorough)
+    solved = solve_stages(w, x, h, True)
     w.bare = False
     return solved and project(w, x, h, out, True)
 
@@ -3630,38 +4080,46 @@ cdef double pairing(Work* w, const real* a, const real* b) noexcept nogil:
     return total
 
 
-cdef void meet_integrals(Work* w, real* out) noexcept nogil:
-    # Gauss-Newton from `out` onto the first values of the integrals. Their differentials are orthogonalised
-    # in turn, and one with nothing left to add is dropped. An H that is driven has no such value.
+cdef inline bint gauss_newton_move(Work* w, const real* point, double* miss, int start, real* out) noexcept nogil:
+    # The move that changes the integrals from `start` on by `miss`, from their differentials and moves in
+    # w.gradient. These are orthogonalised in turn, and one with nothing left to add is dropped. False if all
+    # that is missed is rounding.
     cdef Py_ssize_t a, b, n = tangent_size(w)
-    cdef double miss[INTEGRALS]
     cdef double band[INTEGRALS]
     cdef double square[INTEGRALS]
     cdef double whole, share
-    cdef bint moved
+    cdef bint moved = False
     cdef real* lower = w.gradient
     cdef real* upper = w.gradient + INTEGRALS * n
+    clear(out, n)
+    for a in range(start, INTEGRALS):
+        band[a] = first(bands_at(w, point)[a])
+        whole = pairing(w, lower + a * n, upper + a * n)
+        for b in range(start, a):
+            share = pairing(w, lower + a * n, upper + b * n) / square[b] if square[b] else 0.0
+            add_multiple(lower + a * n, splat(-share), lower + b * n, n)
+            add_multiple(upper + a * n, splat(-share), upper + b * n, n)
+            miss[a], band[a] = miss[a] - share * miss[b], band[a] + fabs(share) * band[b]
+        square[a] = pairing(w, lower + a * n, upper + a * n) if a > start else whole
+        if not fabs(square[a]) > NOTHING_NEW * fabs(whole):
+            square[a] = 0.0
+        elif fabs(miss[a]) > band[a] / 2:
+            moved = True
+            add_multiple(out, splat(miss[a] / square[a]), upper + a * n, n)
+    return moved
+
+
+cdef void meet_integrals(Work* w, real* out) noexcept nogil:
+    # Gauss-Newton from `out` onto the first values of the integrals. An H that is driven has no such value.
+    cdef Py_ssize_t a
+    cdef double miss[INTEGRALS]
     set_time(w, out, first(w.arrival))
-    for _ in range(MOST_PROJECTIONS):
+    for _ in range(MOST_ITERATIONS):
         measure_point(w, out)
         gradients(w, out, &w.arrival, reach(w), w.gradient)
-        clear(w.f, n)
-        moved = False
-        for a in range(DRIVEN, INTEGRALS):
-            miss[a], band[a] = first(w.target[a] - integrals_at(w, out)[a]), first(bands_at(w, out)[a])
-            whole = pairing(w, lower + a * n, upper + a * n)
-            for b in range(DRIVEN, a):
-                share = pairing(w, lower + a * n, upper + b * n) / square[b] if square[b] else 0.0
-                add_multiple(lower + a * n, splat(-share), lower + b * n, n)
-                add_multiple(upper + a * n, splat(-share), upper + b * n, n)
-                miss[a], band[a] = miss[a] - share * miss[b], band[a] + fabs(share) * band[b]
-            square[a] = pairing(w, lower + a * n, upper + a * n)
-            if not square[a] > NOTHING_NEW * whole:
-                square[a] = 0.0
-            elif fabs(miss[a]) > band[a] / 2:
-                moved = True
-                add_multiple(w.f, splat(miss[a] / square[a]), upper + a * n, n)
-        if not moved:
+        for a in range(INTEGRALS):
+            miss[a] = first(w.target[a] - integrals_at(w, out)[a])
+        if not gauss_newton_move(w, out, miss, DRIVEN, w.f):
             break
         copy(w.nearby, out, point_size(w))
         move(w, w.nearby, w.f, out)
@@ -3670,20 +4128,20 @@ cdef void meet_integrals(Work* w, real* out) noexcept nogil:
 cdef bint gauss_step(Work* w, const real* x, double h) noexcept nogil:
     # Solve for w.k with no correction.
     begin_step(w, x, h)
-    w.failed, w.factorised = never(), False
+    w.iteration.failed, w.iteration.factorised = never(), False
     sweep(w, x, h, always(), BARE)
-    if any_member(w.failed):
+    if any_member(w.iteration.failed):
         allow_for_noise(w, x, h)
-        w.failed = never()
+        w.iteration.failed = never()
         sweep(w, x, h, always(), BARE)
-    w.residual = first(w.change)
-    return not any_member(w.failed)
+    w.iteration.residual = first(w.iteration.change)
+    return not any_member(w.iteration.failed)
 
 
 cdef bint project(Work* w, const real* x, double h, real* out, bint solved) noexcept nogil:
     # For nearly dependent integrals: the plain Gauss step, unless w.k is that already, and then a projection.
     cdef const real* eta
-    if not solved and not w.dependent:
+    if not solved and not w.iteration.dependent:
         clear(w.k, stages_size(w))
     if not solved and not gauss_step(w, x, h):
         clear(w.k, stages_size(w))
@@ -3697,7 +4155,7 @@ cdef bint project(Work* w, const real* x, double h, real* out, bint solved) noex
     meet_integrals(w, out)
     w.head[PROJECTED_STEPS] += 1.0
     w.projected = True
-    return not any_member(refused(w, x, out))
+    return not any_member(finish_step(w, x, out))
 
 
 cdef inline bint misses_integrals(Work* w, const real* point) noexcept nogil:
@@ -3717,17 +4175,19 @@ cdef void predict(Work* w, const real* k, double start, double ratio) noexcept n
     cdef int b, j
     cdef real at, product
     cdef real rows[STAGES]
-    ratio = 1.0 if fabs(ratio - 1) < SAME_LENGTH and w.chosen else ratio
+    cdef const double* nodes = of_rule(w, NODES, STAGES)
+    cdef const double* barycentric = of_rule(w, BARYCENTRIC, STAGES)
+    ratio = 1.0 if fabs(ratio - 1) < HALF_DIGITS and w.adaptive else ratio
     if not w.has_guess or start != w.guess_start or ratio != w.guess_ratio:
         for b in range(BLOCKS):
             # Lagrange's polynomials, as the product of the factors before each node and of those after it.
             at, product = start + ratio * w.nodes[b], splat(ratio)
             for j in range(STAGES):
-                rows[j], product = product * BARYCENTRIC[j], product * (at - NODES[j])
+                rows[j], product = product * barycentric[j], product * (at - nodes[j])
             product = splat(1.0)
             for j in range(STAGES - 1, -1, -1):
                 set_coefficient(w.guess, b * STAGES + j, rows[j] * product)
-                product *= at - NODES[j]
+                product *= at - nodes[j]
         w.has_guess, w.guess_start, w.guess_ratio = True, start, ratio
     blend(w.guess, BLOCKS, STAGES, k, tangent_size(w), w.k)
 
@@ -3768,7 +4228,7 @@ cdef inline void remember(Work* w) noexcept nogil:
 # Work and dissipation are Gauss's sums over the discrete differentials, so they balance H as exactly as a step
 # otherwise keeps it. The time takes its share of the correction, and that counts as work.
 
-cdef inline void book(real* total, real term) noexcept nogil:
+cdef inline void compensated_add(real* total, real term) noexcept nogil:
     cdef real high = total[0] + term, part = high - total[0]
     total[1] += (total[0] - (high - part)) + (term - part)
     total[0] = high + total[1]
@@ -3802,15 +4262,14 @@ cdef inline void open_books(Work* w, const real* x, double h) noexcept nogil:
     cdef Py_ssize_t d
     look_inside(w, x, &w.opening, w.target, &drive)
     w.jump, w.clock = w.target[0] - energy, (fabs(h) / 2) * drive
-    if JUMPS:
+    if JUMPS and not w.adaptive:
         # No rule can integrate dH/dt across a break, so the time takes all of the correction.
-        drive = past_a_break(w, w.opening, w.opening, w.closing, True)
-        w.clock = choose(less(splat(0.0), drive), splat(INFINITY), w.clock)
+        w.clock = choose(less(splat(0.0), holds_a_break(w)), splat(INFINITY), w.clock)
     if KEEPS_ENERGY:
         probe_start(w)
         for d in range(tangent_size(w)):
             power += magnitude(pull_in(w, w.before)[d]) * speed_in(w, w.before)[d]
-        w.leeway = larger(splat(0.0), (LEEWAY * fabs(h)) * power)
+        w.leeway = larger(splat(0.0), (HALF_DIGITS * fabs(h)) * power)
         w.target[0] += within((aim[0] - energy) + aim[1], w.leeway)
 
 
@@ -3866,7 +4325,7 @@ cdef real close_books(Work* w, const real* x, real* out) noexcept nogil:
         # An error of this sum that lies in the dead band is not corrected, and has one sign for many steps.
         miss = (w.target[0] - reached) - lost
         lost += choose(at_most(magnitude(miss), smaller(magnitude(lost), MISS_BANDS * w.band[0])), miss, splat(0.0))
-    book(account + <int>DISSIPATED, lost)
+    compensated_add(account + <int>DISSIPATED, lost)
     if not DRIVEN:
         return splat(0.0)
     look_inside(w, out, &w.closing, &energy, &drive)
@@ -3875,14 +4334,14 @@ cdef real close_books(Work* w, const real* x, real* out) noexcept nogil:
     drive = magnitude(w.span) * means[3] + (fabs(w.length) / 2) * drive
     share = w.held_alpha[0] * (drive + w.clock)
     if KEEPS_ENERGY:
-        # The state is spared the noise of the times, and so the work has it.
+        # Charge the rounding of the time to the work, not to the state.
         share += within(miss - share, choose(less(splat(0.0), drive), blur(w, x, drive), splat(0.0)))
     share = miss if w.projected else choose(is_finite(w.clock), share, miss)
     work += share + (w.jump + (reached - energy))
-    book(account + <int>WORK, work)
-    book(aim, work)
-    book(aim, -lost)
-    far = less(FORGIVEN_BANDS * bands_at(w, out)[0] + w.leeway, magnitude(aim[0] - reached))
+    compensated_add(account + <int>WORK, work)
+    compensated_add(aim, work)
+    compensated_add(aim, -lost)
+    far = less(ROUNDING_BANDS * bands_at(w, out)[0] + w.leeway, magnitude(aim[0] - reached))
     aim[0], aim[1] = choose(far, reached, aim[0]), choose(far, splat(0.0), aim[1])
     return miss - share
 
@@ -3896,19 +4355,24 @@ cdef inline bint abandoned(Work* w) noexcept nogil:
 
 cdef inline bint knows_speeds(Work* w) noexcept nogil:
     # Whether the start is probed in any case, and tells what the stages are like, as it does not in a stiff step.
-    return (MEMBERS == 1 and w.chosen) or (TURNS and MUST_WEIGH and first(w.head[MODE]) == PLAIN)
+    if MEMBERS == 1 and w.adaptive:
+        return not uses_radau(w)
+    return TURNS and MUST_WEIGH and first(w.head[MODE]) == PLAIN
 
 
 cdef void begin_step(Work* w, const real* x, double h) noexcept nogil:
     # The scale of each unknown, and what the step from the point x aims at.
     cdef Py_ssize_t d
-    sizes(w, x, w.scale)
+    cdef bint adaptive = MEMBERS == 1 and w.adaptive
+    sizes(w, x, w.iteration.scale)
+    if adaptive and LINEAR and w.controller.has_atol:
+        scale_by_entry(w, x)
     if knows_speeds(w):
         probe_start(w)
-        add_multiple(w.scale, splat(fabs(h)), speed_in(w, w.before), tangent_size(w))
-    level(w, w.scale, w.largest)
+        add_multiple(w.iteration.scale, splat(fabs(h)), speed_in(w, w.before), tangent_size(w))
+    level(w, w.iteration.scale, w.iteration.largest)
     for d in range(tangent_size(w)):
-        w.scale[d] += LEAST_SHARE * w.largest[d] + TINY
+        w.iteration.scale[d] += (least_scale(w, d) if adaptive else HALF_DIGITS * w.iteration.largest[d]) + TINY
     if knows_speeds(w):
         allow_for_rounding(w, h)
     w.length = h
@@ -3916,40 +4380,44 @@ cdef void begin_step(Work* w, const real* x, double h) noexcept nogil:
     copy(w.band, bands_at(w, x), INTEGRALS)
     if TIMED:
         set_clock(w, x, h)
+    if adaptive and KEEPS_ENERGY:
+        return
     if DRIVEN:
         open_books(w, x, h)
     elif DISSIPATIVE:
         w.target[0] = integrals_at(w, x)[0]
 
 
-cdef mask refused(Work* w, const real* x, real* out) noexcept nogil:
+cdef mask finish_step(Work* w, const real* x, real* out) noexcept nogil:
     # Make the state `out` a point. Gives the members for which it is not finite, or far off its level.
     cdef Py_ssize_t d
     cdef real stray, bands, miss = splat(0.0), total = splat(0.0)
     cdef mask good
+    # An adaptive step restores its integrals, and fills in its account, once it is solved.
+    cdef bint is_complete = not (MEMBERS == 1 and w.adaptive and KEEPS_ENERGY)
     set_time(w, out, first(w.arrival))
     measure_point(w, out)
-    if ACCOUNTS:
+    if ACCOUNTS and is_complete:
         miss = close_books(w, x, out)
         total = 0.0 * imbalance(w, out)
     for d in range(state_size(w) + INTEGRALS):
         total += 0.0 * out[d]
     good = is_finite(total)
     w.cause = NOT_CONVERGED if any_member(good) else NOT_FINITE
-    if KEEPS_ENERGY:
+    if KEEPS_ENERGY and is_complete:
         for d in range(INTEGRALS):
             stray, bands = integrals_at(w, out)[d] - w.target[d], bands_at(w, x)[d] + bands_at(w, out)[d]
             stray = copysign(1.0, w.length) * stray if DISSIPATIVE else magnitude(stray)
             if DRIVEN and not d:
                 stray = magnitude(miss)
                 bands += w.band[0] + account_at(w, out)[<int>JITTER] + TINY
-            good = both(good, at_most(STRAY * stray, bands))
+            good = both(good, at_most(HALF_DIGITS * stray, bands))
     return negate(good)
 
 
 cdef inline mask conclude(Work* w, const real* x, real* out) noexcept nogil:
     move(w, x, increment(w, w.k, w.eta), out)
-    return refused(w, x, out)
+    return finish_step(w, x, out)
 
 
 cdef inline void field_at(Work* w, const real* x, const real* time) noexcept nogil:
@@ -3973,18 +4441,13 @@ cdef inline mask explicit_step(Work* w, const real* x, double h, real* out) noex
     return both(w.alive, conclude(w, x, out))
 
 
-cdef inline bint may_be_noise(Work* w) noexcept nogil:
-    # A chosen step that is far from converging is better shortened.
-    return MEMBERS > 1 or not w.chosen or first(w.change) < CLEAR_OF_NOISE
-
-
 cdef bint scale_by_motion(Work* w, mask members) noexcept nogil:
     # A variable that starts from nothing has no scale, and each iteration wakes another of its coordinates, as at
     # the front of a wave. Give any such the scale of its motion so far. False if there is none.
     cdef Py_ssize_t b, d, n = tangent_size(w)
     cdef mask found = never(), wakes
     for d in range(n):
-        found = either(found, both(members, equal(w.largest[d], splat(0.0))))
+        found = either(found, both(members, equal(w.iteration.largest[d], splat(0.0))))
     if not any_member(found):
         return False
     for d in range(n):
@@ -3994,8 +4457,8 @@ cdef bint scale_by_motion(Work* w, mask members) noexcept nogil:
     level(w, w.gauge, w.gauge + n)
     found = never()
     for d in range(n):
-        wakes = both(both(members, equal(w.largest[d], splat(0.0))), is_finite(w.gauge[n + d]))
-        w.scale[d] += choose(wakes, LEAST_SHARE * w.gauge[n + d], splat(0.0))
+        wakes = both(both(members, equal(w.iteration.largest[d], splat(0.0))), is_finite(w.gauge[n + d]))
+        w.iteration.scale[d] += choose(wakes, HALF_DIGITS * w.gauge[n + d], splat(0.0))
         found = either(found, both(wakes, less(splat(0.0), w.gauge[n + d])))
     return any_member(found)
 
@@ -4005,18 +4468,21 @@ cdef mask iterate(Work* w, const real* x, double h, real* out) noexcept nogil:
     cdef mask failed
     cdef int a
     begin_step(w, x, h)
-    w.dependent = False
+    w.iteration.dependent = False
     failed = converge(w, x, h, w.alive)
-    if any_member(failed) and not w.dependent and not abandoned(w) and scale_by_motion(w, failed):
+    if any_member(failed) and not w.iteration.dependent and not abandoned(w) and scale_by_motion(w, failed):
         failed = converge(w, x, h, failed)
-    if any_member(failed) and (MEMBERS > 1 or not w.dependent) and not abandoned(w) and may_be_noise(w):
-        allow_for_noise(w, x, h)
+    if any_member(failed) and (MEMBERS > 1 or not w.iteration.dependent) and not abandoned(w):
+        if MEMBERS == 1 and w.adaptive:
+            measure_stage_noise(w, x, h)
+        else:
+            allow_for_noise(w, x, h)
         for a in range(INTEGRALS):
             w.band[a] *= WIDER_BAND
         failed = converge(w, x, h, failed)
-    w.residual = first(w.change)
+    w.iteration.residual = first(w.iteration.change)
     if MEMBERS == 1 and any_member(failed):
-        w.cause = NOT_CONVERGED if w.residual < INFINITY else NOT_FINITE
+        w.cause = NOT_CONVERGED if w.iteration.residual < INFINITY else NOT_FINITE
         return failed
     return both(w.alive, either(failed, conclude(w, x, out)))
 
@@ -4035,7 +4501,7 @@ cdef bint near_an_extremum(Work* w) noexcept nogil:
     cdef real slope = splat(0.0)
     probe_start(w)
     for d in range(tangent_size(w)):
-        slope += magnitude(pull_in(w, w.before)[d]) * w.scale[d]
+        slope += magnitude(pull_in(w, w.before)[d]) * w.iteration.scale[d]
     return EPS * first(slope) < FLAT_ENERGY * first(bands_at(w, w.here)[0])
 
 
@@ -4046,63 +4512,62 @@ cdef inline bint projects_instead(Work* w, const real* x, double h, real* out) n
     return near_an_extremum(w) and has_rare_parts(w) and rare(w).project(w, x, h, out, False)
 
 
-cdef bint rescue(Work* w, const real* x, double h, real* out, bint thorough) noexcept nogil:
+cdef bint rescue(Work* w, const real* x, double h, real* out) noexcept nogil:
     # Ever slower and surer ways to take a step, for one member. A guess may mislead, so they start at zero.
-    # Unless it is to be thorough, a step that could be shortened instead gets only the way of its mode.
     cdef bint iterates = first(w.head[MODE]) != KRYLOV
     if abandoned(w):
         return False
     if projects_instead(w, x, h, out):
         return True
-    if INTEGRALS > 1 and w.dependent:
+    if INTEGRALS > 1 and w.iteration.dependent:
         if has_rare_parts(w) and rare(w).project(w, x, h, out, False):
             return True
-    elif iterates and thorough:
+    elif iterates:
         use_jacobian(w)
         clear(w.k, stages_size(w))
         if not any_member(iterate(w, x, h, out)):
             return True
-    if w.solver != FIXED_POINT and (thorough or not iterates):
+    if w.solver != FIXED_POINT:
         if not has_rare_parts(w):
             return False
-        if rare(w).solve_hard(w, x, h, out, thorough):
+        if rare(w).solve_hard(w, x, h, out):
             if iterates and not DENSE_NEWTON:
-                stay_with_krylov(w, STEPS_AFTER_A_RESCUE)
+                stay_with_krylov(w, SOLVER_PATIENCE)
             return True
     # Integrals can be too nearly dependent for the iteration before they are for the test.
-    if INTEGRALS > 1 and not w.dependent and first(w.totals[INDEPENDENCE]) < NEARLY_DEPENDENT:
+    if INTEGRALS > 1 and not w.iteration.dependent and first(w.totals[INDEPENDENCE]) < NEARLY_DEPENDENT:
         return has_rare_parts(w) and rare(w).project(w, x, h, out, False)
     return False
 
 
-cdef mask take_step(Work* w, const real* x, double h, real* out, bint thorough) noexcept nogil:
-    # From the point x to the point `out`, with a guess in w.k. Gives the members for which it failed.
+cdef mask take_step(Work* w, const real* x, double h, real* out) noexcept nogil:
+    # A fixed step from the point x to the point `out`, with a guess in w.k. Gives the members for which it failed.
     cdef mask failed = always()
     cdef double before = first(w.head[ITERATIONS])
     if not IMPLICIT:
         return explicit_step(w, x, h, out)
-    w.dependent = w.projected = False
+    w.iteration.dependent = w.projected = False
     if first(w.head[MODE]) != KRYLOV:
         failed = iterate(w, x, h, out)
-    elif w.solver == AUTO and not w.chosen:
+    elif w.solver == AUTO:
         stay_with_krylov(w, first(w.head[KRYLOV_STEPS]) - 1)
     if MEMBERS > 1:
         return failed
-    if any_member(failed) and not rescue(w, x, h, out, thorough):
+    if any_member(failed) and not rescue(w, x, h, out):
         return failed
     if PROJECTS and not w.projected and misses_integrals(w, out):
         if not has_rare_parts(w):
             return always()
         rare(w).meet_integrals(w, out)
-        return refused(w, x, out)
-    if w.solver == AUTO and not w.chosen and not any_member(failed) and first(w.head[ITERATIONS]) - before > SLOW_STEP:
+        return finish_step(w, x, out)
+    if w.solver == AUTO and not any_member(failed) and first(w.head[ITERATIONS]) - before > SLOW_STEP:
         use_jacobian(w)
     return never()
 
 
 cdef inline mask sound_step(Work* w, double h, real* out) noexcept nogil:
     # Automatic weights can mend the energy of almost any step, even of one through a collision.
-    cdef mask failed = take_step(w, w.here, h, out, True)
+    cdef mask failed = take_step(w, w.here, h, out)
     if INTEGRALS > 1 or not KEEPS_ENERGY or not weighs(w) or w.projected:
         return failed
     if not any_member(negate(equal(w.alpha[0], splat(0.0)))):
@@ -4111,31 +4576,24 @@ cdef inline mask sound_step(Work* w, double h, real* out) noexcept nogil:
     return never() if any_member(failed) and projects_instead(w, w.here, h, out) else failed
 
 
-cdef mask insist(Work* w, double h, real* out) noexcept nogil:
+cdef mask fixed_step(Work* w, double h, real* out, bint of_run) noexcept nogil:
     # A step from w.here whose length is given. Where the Euclidean weights have none, the automatic ones may.
-    # They must not hide a jump in H, or a turn that is too long for the chart.
+    # They must not hide a jump in H, or a turn that is too long for the chart. Only a step of the run itself
+    # looks for a jump, since that replaces its path.
     cdef mask failed = sound_step(w, h, out)
     if MEMBERS > 1 or not any_member(failed) or abandoned(w):
         return failed
-    if meets_jump(w, JUMP_LOOKAHEAD * h, 0.0):
+    if of_run and jumps_straight_ahead(w, h):
         w.cause = JUMP
     elif MAY_WEIGH and not weighs(w) and turn_of(w, h) < RELIABLE_TURN:
         w.head[REWEIGHTED] = splat(1.0)
         guess_straight(w, h)
         failed = sound_step(w, h, out)
         w.head[REWEIGHTED] = splat(not any_member(failed))
+    if SPLITS and of_run and any_member(failed):
+        # A jump may lie off the straight way, as in a fall from rest.
+        w.cause = JUMP
     return failed
-
-
-cdef bint side_step(Work* w, double h, double length) noexcept nogil:
-    # Reach w.side by a step of `length` within the step h just solved, and leave no trace in the run.
-    cdef real head[HEAD]
-    cdef bint failed
-    copy(head, w.head, HEAD)
-    predict(w, w.kept, 0.0, length / h)
-    failed = any_member(insist(w, length, w.side))
-    copy(w.head, head, HEAD)
-    return not failed
 
 
 # ==== Parts that may be compiled apart ==============================================================
@@ -4151,7 +4609,7 @@ cdef extern from * nogil:
 # a run first needs it. They are always called through this table, so no bit depends on when that was.
 cdef struct RareParts:
     void (*steer)(Work*, double, real*) noexcept nogil
-    bint (*solve_hard)(Work*, const real*, double, real*, bint) noexcept nogil
+    bint (*solve_hard)(Work*, const real*, double, real*) noexcept nogil
     bint (*project)(Work*, const real*, double, real*, bint) noexcept nogil
     void (*meet_integrals)(Work*, real*) noexcept nogil
 
@@ -4202,7 +4660,11 @@ cdef inline Py_ssize_t record_size(Work* w) noexcept nogil:
 
 
 cdef inline Py_ssize_t optional_size(Work* w) noexcept nogil:
-    return CARRIES * state_size(w) + tangent_size(w) + ACCOUNTS * ACCOUNT
+    return CARRIES * state_size(w) + tangent_size(w) + ACCOUNTS * ACCOUNT + history_size(w)
+
+
+cdef inline Py_ssize_t history_size(Work* w) noexcept nogil:
+    return 2 * tangent_size(w) + SWITCHES * state_size(w) + WATCHED
 
 
 cdef inline real energy_at(Work* w, const real* point) noexcept nogil:
@@ -4250,8 +4712,20 @@ cdef void exchange_record(Work* w, double* record, int member, bint inward) noex
     record += (1 + HISTORY) * STAGES * tangent_size(w)
     exchange(carry_at(w, w.here), CARRIES * state_size(w), record, member, inward)
     record += CARRIES * state_size(w)
-    exchange(w.recent, tangent_size(w), record, member, inward)
     exchange(account_at(w, w.here), ACCOUNTS * ACCOUNT, record + tangent_size(w), member, inward)
+    if MEMBERS == 1:
+        exchange_history(w, record, record + tangent_size(w) + ACCOUNTS * ACCOUNT, inward)
+
+
+cdef void exchange_history(Work* w, double* peaks, double* rest, bint inward) noexcept nogil:
+    cdef Py_ssize_t n = tangent_size(w)
+    if first(w.head[HAS_SCALES]):
+        exchange(w.controller.peak, n, peaks, 0, inward)
+        exchange(w.controller.largest, n, rest, 0, inward)
+        exchange(w.controller.borrowed, n, rest + n, 0, inward)
+    if SWITCHES and first(w.head[HAS_SIDES]):
+        exchange(w.switches.reference, state_size(w), rest + 2 * n, 0, inward)
+    exchange(w.events.sides, WATCHED, rest + 2 * n + SWITCHES * state_size(w), 0, inward)
 
 
 cdef void write_row(Work* w, real* point, real t, double* rows, Py_ssize_t stride) noexcept nogil:
@@ -4313,152 +4787,1575 @@ cdef void take_up(Work* w, Slice* plan) noexcept nogil:
                         member, True)
     w.alive = equal(status, splat(RUNNING))
     w.first_row, w.first_event = first(w.head[ROWS]), first(w.head[EVENTS])
-    w.chosen, w.probed = plan.chosen, False
+    w.probed, w.switches.stored = False, False
     w.sign = copysign(1.0, plan.until - plan.start)
+
+
+# ==== The path of a step ============================================================================
+
+# The collocation polynomial u(s) of the step in w.kept, for shares s from 0 to 1. It is made to pass through the
+# states at both ends, which a projection may have moved. Inside, it has only about half the method's order.
+
+cdef void chart_at(Work* w, const real* stages, real share, real* y, real* slope, real* bend) noexcept nogil:
+    # The polynomial and its derivative by the share. `bend` gets both for the term of the next degree.
+    cdef real values[STAGES]
+    cdef real slopes[STAGES]
+    cdef const double* table = of_rule(w, PRIMITIVES, (STAGES + 1) * (STAGES + 2))
+    cdef real x = 2 * share - 1
+    cdef int j, k
+    for j in range(STAGES + 1):
+        bend[0] = bend[1] = splat(0.0)
+        for k in range(STAGES + 1, -1, -1):
+            bend[1] = bend[1] * x + 2 * bend[0]
+            bend[0] = bend[0] * x + table[j * (STAGES + 2) + k]
+        if j < STAGES:
+            set_coefficient(values, j, bend[0])
+            set_coefficient(slopes, j, bend[1])
+    blend(values, 1, STAGES, stages, tangent_size(w), y)
+    if slope:
+        blend(slopes, 1, STAGES, stages, tangent_size(w), slope)
+
+
+cdef void move_along_path(Work* w, real share) noexcept nogil:
+    # Set w.path.point, with its time.
+    cdef Py_ssize_t d, size = state_size(w)
+    cdef real bend[2]
+    chart_at(w, w.kept, share, w.path.y, w.path.slope if EVENT_FEATURES else NULL, bend)
+    add_multiple(w.path.y, bend[0], w.path.bend, tangent_size(w))
+    if EVENT_FEATURES:
+        add_multiple(w.path.slope, bend[1], w.path.bend, tangent_size(w))
+    locate(w, w.path.centre, w.path.y, w.path.point)
+    for d in range(size):
+        w.path.point[d] += (1 - share) * w.path.offsets[d] + share * w.path.offsets[size + d]
+    if TIMED:
+        time_at(w, w.path.point)[0] = now(w) + w.path.length * share
+
+
+cdef void set_path(Work* w, double h, const real* end) noexcept nogil:
+    # From w.here to `end`, or without one to where the polynomial leads. Its bend must be set.
+    cdef Py_ssize_t d, size = state_size(w)
+    w.path.length = h
+    centre(w, w.here, increment(w, w.kept, w.eta), w.path.centre)
+    clear(w.path.offsets, 2 * size)
+    move_along_path(w, splat(0.0))
+    for d in range(size):
+        w.path.offsets[d] = w.here[d] - w.path.point[d]
+    if end:
+        move_along_path(w, splat(1.0))
+        for d in range(size):
+            w.path.offsets[size + d] = end[d] - w.path.point[d]
+
+
+cdef void set_straight_path(Work* w, double h) noexcept nogil:
+    # Along the vector field at w.here. It takes the place of the step in w.kept.
+    guess_straight(w, h)
+    copy(w.kept, w.k, stages_size(w))
+    clear(w.path.bend, tangent_size(w))
+    set_path(w, h, NULL)
+    by_entry(w, w.here, w.kept, w.path.blur)
+
+
+cdef void set_step_path(Work* w, double h, bint stiff) noexcept nogil:
+    # That of the step to w.next, whose defect and noise are known. The defect of a stiff step is far larger than
+    # its polynomial's error, which is then taken from the polynomial's order.
+    cdef Py_ssize_t d, n = tangent_size(w)
+    cdef real* blur = w.gauge
+    cdef real* doubt = blur + n
+    cdef real found[3]
+    cdef real defect, induced, length = splat(h)
+    if not stiff:
+        # One coordinate's error drives another's, whose own defect may vanish, as at the top of a swing.
+        rates(w, w.here, w.controller.first_defect, w.before, time_at(w, w.here), &length, doubt, found)
+    for d in range(n):
+        defect = w.controller.defect[d]
+        if stiff:
+            defect = smaller(defect, (sqrt(w.controller.tolerance) if w.adaptive else 1.0) * w.controller.motion[d])
+        else:
+            induced = magnitude((h / STAGES) * (doubt[d] - w.before[d]))
+            defect += choose(is_finite(induced), induced, splat(0.0))
+        w.path.bend[d] = splat(0.0) if stiff else w.controller.first_defect[d]
+        blur[d] = (w.controller.noise[d] + w.controller.move * w.controller.allowed[d]) * (1 / NOISE)
+        doubt[d] = blur[d] + defect * (1 / EPS)
+    by_entry(w, w.here, blur, w.path.blur)
+    by_entry(w, w.here, doubt, w.path.doubt)
+    set_path(w, h, w.next)
+
+
+# ==== Zeros along the path ==========================================================================
+
+# One search serves switches and events. It samples a stretch of the path at Chebyshev's nodes. A formula is ruled
+# out there if its constant coefficient outweighs the rest, or has at most one zero if its linear one outweighs the
+# other slopes. Otherwise the stretch is halved.
+#
+# A place on the path is a share of the step. For the switches in time it is the time itself, times the run's
+# direction, so that a step can end on a knot to the last bit.
+
+cdef enum Watched:
+    TIME_SWITCHES  # these two have clearances, which are positive while a switch keeps its side
+    STATE_SWITCHES
+    EVENT_FORMULAS
+
+
+cdef struct Shape:
+    double least  # bounds of the formula in a stretch
+    double most
+    int trend  # 1 if it surely rises throughout, -1 if it falls, and otherwise 0
+
+
+cdef struct Bracket:
+    # `sign` times the formula, plus `margin` times its rounding, is positive at `low` and not at `high`.
+    Watched kind
+    Py_ssize_t number
+    double sign
+    double margin
+    bint exact  # whether values come from output steps, and not from the path
+    double low
+    double high
+    double at_low
+    double at_high
+    double slope
+
+
+cdef void watch_point(Work* w, Watched kind, const real* point, const real* time, const real* blur,
+                      real* values) noexcept nogil:
+    # Their rounding goes to w.search.noise.
+    cdef real time_blur = splat(0.0 if kind == TIME_SWITCHES else fabs(w.path.length))
+    if BREAKS and kind == TIME_SWITCHES:
+        time_clearances(w, point, time, blur, &time_blur, values, w.search.noise)
+    elif SWITCHES and kind == STATE_SWITCHES:
+        state_clearances(w, point, time, blur, &time_blur, values, w.search.noise)
+    elif WATCHED:
+        event_values(w, point, time, blur, &time_blur, values, w.search.noise)
+
+
+cdef void watch_at(Work* w, Watched kind, real place, const real* blur, real* values) noexcept nogil:
+    cdef real time = w.sign * place
+    if kind != TIME_SWITCHES:
+        move_along_path(w, place)
+    watch_point(w, kind, w.path.point, &time if kind == TIME_SWITCHES else time_at(w, w.path.point), blur, values)
+
+
+cdef inline double place_of(int j, double low, double high) noexcept nogil:
+    return high if j == SAMPLES - 1 else low + (high - low) * SAMPLE_NODES[j]
+
+
+cdef inline real places_of(Work* w, int block, double low, double high) noexcept nogil:
+    cdef real nodes = coefficient(w.search.nodes, block)
+    return choose(less(nodes, splat(1.0)), low + (high - low) * nodes, splat(high))
+
+
+cdef inline double sample_of(Work* w, Watched kind, int j, Py_ssize_t k) noexcept nogil:
+    return first(of_node(w.search.samples, j, w.search.counts[<int>kind], k))
+
+
+cdef void find_doubts(Work* w, Watched kind) noexcept nogil:
+    # Fill in w.search.doubt.
+    cdef Py_ssize_t b, k, count = w.search.counts[<int>kind]
+    for b in range(SAMPLE_BLOCKS):
+        watch_at(w, kind, places_of(w, b, 0.0, 1.0), w.path.doubt, w.search.values)
+        for k in range(count):
+            w.search.doubt[k] = greater(w.search.doubt[k] if b else 0.0, EPS * first(max_across(w.search.noise[k])))
+
+
+cdef Shape shape_of(Work* w, Watched kind, Py_ssize_t k, double noise, double clear_of) noexcept nogil:
+    # From the samples. The coefficients are not needed if the samples lie further from [-clear_of, clear_of] than
+    # from each other. Those of the upper half count five times, for the terms that are left out.
+    cdef Py_ssize_t count = w.search.counts[<int>kind]
+    cdef real least = splat(INFINITY), most = splat(-INFINITY)
+    cdef double coefficients[SAMPLES]
+    cdef double value, rest = 0.0, slopes = 0.0
+    cdef Shape shape
+    cdef int i, j
+    for j in range(SAMPLE_BLOCKS):
+        least = smaller(least, w.search.samples[j * count + k])
+        most = larger(most, w.search.samples[j * count + k])
+    shape.least, shape.most, shape.trend = -first(max_across(-least)), first(max_across(most)), 0
+    value = shape.most - shape.least
+    if not 0 <= value < INFINITY:
+        # A formula with no value has no zero.
+        return shape if value > 0 and shape.least <= 0 <= shape.most else Shape(INFINITY, INFINITY, 0)
+    if shape.least - 2 * value > clear_of or shape.most + 2 * value < -clear_of:
+        return Shape(shape.least - 2 * value, shape.most + 2 * value, 0)
+    for i in range(SAMPLES):
+        coefficients[i] = 0.0
+    for j in range(SAMPLES):
+        value = sample_of(w, kind, j, k)
+        for i in range(SAMPLES):
+            coefficients[i] += TO_CHEBYSHEV[j * SAMPLES + i] * value
+    for i in range(1, SAMPLES):
+        value = greater(fabs(coefficients[i]) - noise, 0.0) * (5 if 2 * i >= SAMPLES else 1)
+        rest, slopes = rest + value, slopes + (i * i * value if i > 1 else 0.0)
+    if fabs(coefficients[1]) > slopes + noise:
+        shape.trend = 1 if coefficients[1] > 0 else -1
+    else:
+        shape.least = lesser(shape.least, coefficients[0] - rest)
+        shape.most = greater(shape.most, coefficients[0] + rest)
+    return shape
+
+
+cdef inline bint is_finest(double low, double high) noexcept nogil:
+    return high - low <= NOISE * greater(fabs(low), fabs(high)) + TINY
+
+
+cdef double value_at(Work* w, Bracket* bracket, double place, double* noise) noexcept nogil:
+    if WATCHED and bracket.exact:
+        watch_output(w, place)
+    else:
+        watch_at(w, bracket.kind, splat(place), w.path.blur, w.search.values)
+    noise[0] = EPS * first(w.search.noise[bracket.number])
+    return bracket.sign * first(w.search.values[bracket.number]) + bracket.margin * (noise[0] + TINY)
+
+
+cdef void close_bracket(Work* w, Bracket* bracket, double guess) noexcept nogil:
+    # The secant rule, kept inside the bracket, until `high` is a zero to rounding. Without a guess, give NaN.
+    cdef double value, noise, last = bracket.high, at_last = bracket.at_high, place = guess
+    cdef double above_low, below_high, width = INFINITY
+    cdef int n
+    if guess != guess:
+        bracket.slope = (bracket.at_high - bracket.at_low) / (bracket.high - bracket.low)
+        place = last - at_last / bracket.slope
+    for n in range(MOST_TRIES):
+        above_low, below_high = nextafter(bracket.low, INFINITY), nextafter(bracket.high, -INFINITY)
+        if bracket.at_high == 0 or above_low >= bracket.high or w.events.lost:
+            break
+        if not bracket.low <= place <= bracket.high or (n % 4 == 3 and bracket.high - bracket.low > width / 2):
+            place = (bracket.low + bracket.high) / 2
+        width = bracket.high - bracket.low if n % 4 == 3 else width
+        place = lesser(greater(place, above_low), below_high)
+        value = value_at(w, bracket, place, &noise)
+        if (n or guess != guess) and UNRESOLVED * fabs(value - at_last) > noise:
+            bracket.slope = (value - at_last) / (place - last)
+        last, at_last = place, value
+        # A time is found to its last bit.
+        noise = 0.0 if bracket.kind == TIME_SWITCHES and not bracket.margin else noise
+        if value <= 0:
+            bracket.high, bracket.at_high = place, value
+            if value >= -noise:
+                break
+        else:
+            bracket.low, bracket.at_low = place, value
+        place -= (value + noise / 2) / bracket.slope
+
+
+cdef int sample_clearances(Work* w, Watched kind, double low, double high, bint doubts) noexcept nogil:
+    # Each with its margin, and less its doubt if asked. Gives the first sample at which one is negative, or SAMPLES.
+    cdef Py_ssize_t b, k, count = w.search.counts[<int>kind]
+    cdef real* values
+    cdef real places, least
+    cdef int j, found = SAMPLES
+    for b in range(SAMPLE_BLOCKS):
+        values, places, least = w.search.samples + b * count, places_of(w, b, low, high), splat(0.0)
+        watch_at(w, kind, places, w.path.blur, values)
+        places = larger(splat(0.0), places * (1 - places))
+        for k in range(count):
+            values[k] += SWITCH_MARGIN * (EPS * w.search.noise[k] + TINY)
+            if doubts:
+                values[k] -= w.search.doubt[k] * places
+            least = smaller(least, values[k])
+        for j in range(SPREAD):
+            if lane(least, j) < 0:
+                found = min(found, b * SPREAD + j)
+    return found
+
+
+cdef enum Finding:
+    NO_CROSSING
+    CROSSING  # within the bracket, which is two neighbouring samples
+    UNFINISHED  # the search has cost too much, and has found none up to the bracket's `low`
+
+
+cdef Finding first_crossing(Work* w, Watched kind, double low, double high, bint doubts,
+                            Bracket* bracket) noexcept nogil:
+    # Where the first clearance falls below its margin. If that is so at `low`, the bracket has no width.
+    cdef Py_ssize_t k, count = w.search.counts[<int>kind]
+    cdef double end, width = high - low
+    cdef bint resolved
+    cdef Shape shape
+    cdef int j
+    for _ in range(MOST_TRIES):
+        end = high if width >= high - low else low + width
+        j, resolved = sample_clearances(w, kind, low, end, doubts), True
+        for k in range(count if j and not is_finest(low, end) else 0):
+            shape = shape_of(w, kind, k, EPS * first(max_across(w.search.noise[k])), 0.0)
+            if not (shape.least > 0 or shape.trend):
+                resolved = False
+                break
+        if not resolved:
+            if j < SAMPLES:
+                high = end = place_of(j, low, end)
+            width = (end - low) / 2
+        elif j < SAMPLES:
+            bracket_first(w, kind, j, place_of(max(j - 1, 0), low, end), place_of(j, low, end), bracket)
+            return CROSSING
+        elif end == high:
+            return NO_CROSSING
+        else:
+            low, width = end, 2 * width
+    bracket.low = low
+    return UNFINISHED
+
+
+cdef void bracket_first(Work* w, Watched kind, int j, double low, double high, Bracket* bracket) noexcept nogil:
+    # Of the clearances that are negative at the sample j, the one that a straight line puts first.
+    cdef Py_ssize_t k
+    cdef double before, after, earliest = INFINITY
+    for k in range(w.search.counts[<int>kind]):
+        before, after = sample_of(w, kind, max(j - 1, 0), k), sample_of(w, kind, j, k)
+        if after < 0 and not (before / (before - after) if j else 0.0) >= earliest:
+            earliest = before / (before - after) if j else 0.0
+            bracket[0] = Bracket(kind, k, 1.0, SWITCH_MARGIN, False, low, high, before, after, 0.0)
+
+
+cdef Finding locate_crossing(Work* w, Watched kind, double low, double high, Bracket* bracket) noexcept nogil:
+    # The same, with the bracket closed. Its `high` is then clearly beyond one switch, and beyond no earlier one.
+    cdef Finding found = first_crossing(w, kind, low, high, False, bracket)
+    cdef Py_ssize_t k, earlier
+    cdef double value
+    low = bracket.low
+    for _ in range(MOST_ITERATIONS if found == CROSSING else 0):
+        close_bracket(w, bracket, NAN)
+        if bracket.high == low or w.search.counts[<int>kind] == 1:
+            break
+        watch_at(w, kind, splat(bracket.high), w.path.blur, w.search.values)
+        earlier = -1
+        for k in range(w.search.counts[<int>kind]):
+            value = first(w.search.values[k] + 2 * SWITCH_MARGIN * (EPS * w.search.noise[k] + TINY))
+            earlier = k if value < 0 and k != bracket.number else earlier
+        if earlier < 0:
+            break
+        bracket.number, bracket.low = earlier, low
+        bracket.at_low = value_at(w, bracket, low, &value)
+        bracket.at_high = value_at(w, bracket, bracket.high, &value)
+    return found
+
+
+# ==== The sides of the switches =====================================================================
+
+# Every switch takes the side that its formula has at a reference point, which lies just beyond the last switch that
+# was crossed. So inner switches decide the outer ones, and a record needs only that point. The switches in time
+# have a reference time of their own.
+
+cdef void store_sides(Work* w, Watched kind) noexcept nogil:
+    cdef Py_ssize_t slot
+    if BREAKS and kind == TIME_SWITCHES:
+        time_arguments(w, w.here, w.head + <int>BREAKS_TIME, w.search.values)
+        for slot in range(2, w.switches.ends[0]):
+            w.switches.sides[slot] = first(w.search.values[slot])
+    elif SWITCHES and kind == STATE_SWITCHES:
+        state_arguments(w, w.switches.reference, w.head + <int>SIDES_TIME, w.search.values)
+        for slot in range(w.switches.ends[0], w.switches.ends[1]):
+            w.switches.sides[slot] = first(w.search.values[slot])
+
+
+cdef void refer_to(Work* w, const real* point) noexcept nogil:
+    # Let this point decide the switches in the state.
+    if SWITCHES:
+        copy(w.switches.reference, point, state_size(w))
+        w.head[SIDES_TIME] = time_at(w, point)[0] if TIMED else splat(0.0)
+        store_sides(w, STATE_SWITCHES)
+
+
+cdef void hold_sides(Work* w) noexcept nogil:
+    # From here on, formulas keep their switches' sides. The first sides are those of w.here.
+    w.switches.held = w.switches.sides
+    if not first(w.head[HAS_SIDES]):
+        w.head[HAS_SIDES], w.head[BREAKS_TIME] = splat(1.0), splat(now(w))
+        store_sides(w, TIME_SWITCHES)
+        refer_to(w, w.here)
+    elif not w.switches.stored:
+        store_sides(w, TIME_SWITCHES)
+        store_sides(w, STATE_SWITCHES)
+    w.switches.stored = True
+
+
+cdef void pass_break(Work* w, double time, const real* point) noexcept nogil:
+    # Take the sides of this time. If the argument of a switch in the state jumps at `point`, take its side too.
+    cdef Py_ssize_t k
+    w.head[BREAKS_TIME] = splat(time)
+    store_sides(w, TIME_SWITCHES)
+    if SWITCHES:
+        store_sides(w, STATE_SWITCHES)
+        watch_point(w, STATE_SWITCHES, point, time_at(w, point), w.path.blur, w.search.values)
+        for k in range(w.search.counts[<int>STATE_SWITCHES]):
+            if first(w.search.values[k] + SWITCH_MARGIN * (EPS * w.search.noise[k] + TINY)) < 0:
+                refer_to(w, point)
+                break
+
+
+# ==== Jumps of H or of a Lagrangian =================================================================
+
+# What happens to a point when a switch changes its side there.
+#
+#   In time, H may jump, and that is work. A Lagrangian keeps its canonical momentum p = dL/dv.
+#   In position, H must not jump. A Lagrangian takes the impulse lambda dg/dq across the surface g(q, t) = 0, with
+#   the lambda for which its energy changes by -lambda dg/dt. If there is none, it is reflected.
+#   A constraint must keep its value and its slope.
+
+cdef struct Before:
+    double energy
+    double rounding  # how far H may move with the rounding of the point
+    double distance  # from the constraints
+
+
+cdef inline real* impulse_vector(Work* w, int which) noexcept nogil:
+    return w.switches.impulse + which * state_size(w)
+
+
+cdef enum:  # the vectors of an impulse
+    OLD_MOMENTA, OLD_NOISE, NEW_MOMENTA, NEW_NOISE, NORMAL, RESPONSE, OLD_STATE
+
+
+cdef Before take_stock(Work* w, real* point, int vectors) noexcept nogil:
+    # Measure the point with the present sides. Its momenta and their rounding go to `vectors`.
+    cdef Py_ssize_t d
+    cdef real time_blur = splat(fabs(w.path.length)), rounding
+    cdef Before found
+    measure_point(w, point)
+    probe(w, point, time_at(w, point), w.after)
+    by_coordinate(w, w.path.blur, w.eta)
+    rounding = bands_at(w, point)[0] + (account_at(w, point)[<int>JITTER] if DRIVEN else splat(0.0))
+    for d in range(tangent_size(w)):
+        rounding += EPS * larger(splat(0.0), magnitude(pull_in(w, w.after)[d]) * w.eta[d])
+    found.energy, found.rounding, found.distance = first(energy_at(w, point)), first(rounding), 0.0
+    if SPLITS:
+        observe(w, point, time_at(w, point), w.observed)
+        found.distance = first(w.observed[0])
+    if IMPULSES:
+        momenta(w, point, time_at(w, point), w.path.blur, &time_blur, impulse_vector(w, vectors),
+                impulse_vector(w, vectors + 1))
+    return found
+
+
+cdef bint momentum_jumps(Work* w) noexcept nogil:
+    cdef Py_ssize_t d
+    cdef real gap, noise
+    for d in range(IMPULSES * state_size(w)):
+        gap = impulse_vector(w, NEW_MOMENTA)[d] - impulse_vector(w, OLD_MOMENTA)[d]
+        noise = impulse_vector(w, NEW_NOISE)[d] + impulse_vector(w, OLD_NOISE)[d]
+        if fabs(first(gap)) > ROUNDING_BANDS * EPS * first(noise):
+            return True
+    return False
+
+
+cdef inline bint energy_jumps(Before* old, Before* new, double allowed) noexcept nogil:
+    return ENERGY_MAY_JUMP and fabs(new.energy - old.energy) > allowed + ROUNDING_BANDS * (old.rounding + new.rounding)
+
+
+cdef inline bint constraint_jumps(Before* old, Before* new) noexcept nogil:
+    return SPLITS and not new.distance <= 2 * old.distance + HALF_DIGITS
+
+
+cdef double product_of_states(Work* w, const real* a, const real* b) noexcept nogil:
+    cdef Py_ssize_t d
+    cdef double total = 0.0
+    for d in range(state_size(w)):
+        total += first(a[d]) * first(b[d])
+    return total
+
+
+cdef bint take_impulse(Work* w, double strength) noexcept nogil:
+    # Newton's method for the velocities of w.here whose momenta are the old ones plus `strength` times the normal.
+    cdef Py_ssize_t d
+    cdef real time_blur = splat(0.0)
+    cdef real* push = impulse_vector(w, NEW_MOMENTA)
+    cdef real* change = impulse_vector(w, NEW_NOISE)
+    cdef double size, last = INFINITY, whole = 0.0
+    for _ in range(MOST_ITERATIONS):
+        momenta(w, w.here, time_at(w, w.here), w.path.blur, &time_blur, push, change)
+        for d in range(state_size(w)):
+            push[d] = impulse_vector(w, OLD_MOMENTA)[d] + strength * impulse_vector(w, NORMAL)[d] - push[d]
+        respond(w, w.here, time_at(w, w.here), push, change)
+        size = fabs(product_of_states(w, push, change))
+        whole = greater(whole, size + fabs(product_of_states(w, impulse_vector(w, OLD_MOMENTA), w.here)))
+        if size <= EPS * whole and not size < last / 2:
+            return True
+        last = size
+        for _ in range(MOST_ITERATIONS):
+            # A momentum such as the relativistic one has a value only for some velocities.
+            copy(w.nearby, w.here, point_size(w))
+            add_multiple(w.nearby, splat(1.0), change, state_size(w))
+            measure_point(w, w.nearby)
+            if any_member(is_finite(integrals_at(w, w.nearby)[0])):
+                break
+            for d in range(state_size(w)):
+                change[d] *= 0.5
+        copy(w.here, w.nearby, point_size(w))
+    return False
+
+
+cdef bint leaves_surface(Work* w, double energy, double drift, double rate) noexcept nogil:
+    # Find the impulse after which the surface's formula changes with the sign of `rate`. `drift` is its dg/dt.
+    # The miss of the energy is convex in the impulse, and its slope is the rate of g. So Newton's method converges
+    # from any start on the right branch, or else leaves that branch, and then there is no solution.
+    cdef real* normal = impulse_vector(w, NORMAL)
+    cdef double strength = 0.0, slope, miss, last = INFINITY
+    cdef int n
+    if not take_impulse(w, 0.0):
+        return False
+    respond(w, w.here, time_at(w, w.here), normal, impulse_vector(w, RESPONSE))
+    strength = rate - drift - product_of_states(w, normal, w.here)
+    strength /= product_of_states(w, normal, impulse_vector(w, RESPONSE))
+    for n in range(MOST_ITERATIONS):
+        if not take_impulse(w, strength):
+            return False
+        slope = product_of_states(w, normal, w.here) + drift
+        miss = first(integrals_at(w, w.here)[0]) - energy + strength * drift
+        if not slope * rate > 0:
+            return False
+        if fabs(miss) <= ROUNDING_BANDS * first(bands_at(w, w.here)[0]) and not fabs(miss) < last / 2:
+            return True
+        strength, last = strength - miss / slope, fabs(miss)
+    return False
+
+
+cdef bint find_normal(Work* w, Py_ssize_t number, double* drift) noexcept nogil:
+    # Of the clearance `number`. False if it reads a velocity, or if one that is marked in w.search.samples, as
+    # crossed at the same point, has another.
+    cdef Py_ssize_t count = w.search.counts[<int>STATE_SWITCHES]
+    cdef real* normal = impulse_vector(w, NORMAL)
+    cdef real* response = impulse_vector(w, RESPONSE)
+    cdef real* other = impulse_vector(w, NEW_MOMENTA)
+    cdef real more[2]
+    cdef double square, mixed
+    surface_normal(w, w.here, time_at(w, w.here), w.search.samples, other, more)
+    respond(w, w.here, time_at(w, w.here), other, response)
+    square = product_of_states(w, other, response)
+    clear(w.search.samples, count)
+    w.search.samples[number] = splat(1.0)
+    surface_normal(w, w.here, time_at(w, w.here), w.search.samples, normal, more)
+    mixed, drift[0] = product_of_states(w, normal, response), first(more[0])
+    respond(w, w.here, time_at(w, w.here), normal, response)
+    square *= product_of_states(w, normal, response)
+    return not first(more[1]) and mixed * mixed >= (1 - HALF_DIGITS) * square
+
+
+cdef int refract(Work* w, Py_ssize_t number, double energy, real earlier_time) noexcept nogil:
+    # Carry w.here across the surface of this clearance, or reflect it. Gives the run's status.
+    cdef double drift = 0.0, rate
+    if not find_normal(w, number, &drift):
+        return AMBIGUOUS
+    rate = product_of_states(w, impulse_vector(w, NORMAL), w.here) + drift
+    copy(impulse_vector(w, OLD_STATE), w.here, state_size(w))
+    if not leaves_surface(w, energy, drift, rate):
+        copy(w.here, impulse_vector(w, OLD_STATE), state_size(w))
+        copy(w.switches.reference, w.switches.earlier, state_size(w))
+        w.head[SIDES_TIME] = earlier_time
+        store_sides(w, STATE_SWITCHES)
+        if not leaves_surface(w, energy, drift, -rate):
+            copy(w.here, impulse_vector(w, OLD_STATE), state_size(w))
+            return AMBIGUOUS
+    if drift:
+        add_work(w, w.here, integrals_at(w, w.here)[0] - energy)
+    return RUNNING
+
+
+cdef inline void add_work(Work* w, real* point, real work) noexcept nogil:
+    if DRIVEN:
+        compensated_add(account_at(w, point) + <int>WORK, work)
+        compensated_add(account_at(w, point) + <int>AIM, work)
+
+
+cdef void measure_as(Work* w, real* point, double* sides) noexcept nogil:
+    # Measure a point at a break with these sides, or without any as its formula is written. The change is work.
+    cdef real energy = integrals_at(w, point)[0]
+    cdef double* held = w.switches.held
+    w.switches.held = sides
+    measure_point(w, point)
+    w.switches.held = held
+    add_work(w, point, integrals_at(w, point)[0] - energy)
+
+
+cdef int cross_break(Work* w, double time) noexcept nogil:
+    # At w.here, take the sides of this time. Gives the run's status.
+    cdef real energy = integrals_at(w, w.here)[0]
+    w.probed = False
+    if IMPULSES:
+        take_stock(w, w.here, OLD_MOMENTA)
+    pass_break(w, time, w.here)
+    if IMPULSES:
+        take_stock(w, w.here, NEW_MOMENTA)
+        clear(impulse_vector(w, NORMAL), state_size(w))
+        if momentum_jumps(w) and not take_impulse(w, 0.0):
+            return AMBIGUOUS
+    measure_point(w, w.here)
+    if JUMPS or IMPULSES:
+        add_work(w, w.here, integrals_at(w, w.here)[0] - energy)
+    return RUNNING
+
+
+cdef int cross_switch(Work* w, const real* beyond, Py_ssize_t number) noexcept nogil:
+    # At w.here, take the sides of a point just beyond the clearance `number`. Gives the run's status.
+    cdef real earlier_time = w.head[SIDES_TIME]
+    cdef Before old, new
+    cdef double allowed = 0.0
+    cdef Py_ssize_t k
+    cdef int status = RUNNING
+    w.probed = False
+    if not (ENERGY_MAY_JUMP or IMPULSES or SPLITS):
+        # At a kink too, H differs between the sides by what the landing's rounding moves it.
+        refer_to(w, beyond)
+        measure_point(w, w.here)
+        return RUNNING
+    old = take_stock(w, w.here, OLD_MOMENTA)
+    for k in range(tangent_size(w)):
+        allowed += fabs(first(pull_in(w, w.after)[k] * w.controller.allowed[k]))
+    watch_point(w, STATE_SWITCHES, beyond, time_at(w, beyond), w.path.blur, w.search.samples)
+    for k in range(w.search.counts[<int>STATE_SWITCHES]):
+        # Unequal marks, so that opposite normals do not cancel.
+        w.search.samples[k] = splat(k + 1.0 if first(w.search.samples[k]) < 0 else 0.0)
+    copy(w.switches.earlier, w.switches.reference, state_size(w))
+    refer_to(w, beyond)
+    new = take_stock(w, w.here, NEW_MOMENTA)
+    if constraint_jumps(&old, &new):
+        status = KINK
+    elif momentum_jumps(w) or energy_jumps(&old, &new, allowed):
+        status = refract(w, number, old.energy, earlier_time) if IMPULSES else <int>JUMP
+    if status != RUNNING:
+        # The run ends on the side that it came from.
+        copy(w.switches.reference, w.switches.earlier, state_size(w))
+        w.head[SIDES_TIME] = earlier_time
+        store_sides(w, STATE_SWITCHES)
+        measure_point(w, w.here)
+    return status
+
+
+cdef bint jumps_along_path(Work* w, Watched kind) noexcept nogil:
+    # For a fixed step: whether anything but the force jumps at a switch of this kind. It changes the sides.
+    # It looks a little beyond the end, since the next step could not tell on which side it begins.
+    cdef double h = fabs(w.path.length), start = w.sign * now(w), low = 0.0, high = 1 + UNRESOLVED
+    cdef Bracket bracket
+    cdef Before old, new
+    cdef Finding found
+    if kind == TIME_SWITCHES:
+        low, high = start, start + h + SWITCH_MARGIN * NOISE * (fabs(start) + h)
+    while not w.halted:
+        found = locate_crossing(w, kind, low, high, &bracket)
+        if found == NO_CROSSING or (found == UNFINISHED and bracket.low == low):
+            break
+        if found == CROSSING:
+            move_along_path(w, splat((bracket.high - start) / h if kind == TIME_SWITCHES else bracket.high))
+            old = take_stock(w, w.path.point, OLD_MOMENTA)
+            if kind == TIME_SWITCHES:
+                pass_break(w, w.sign * bracket.high, w.path.point)
+            else:
+                refer_to(w, w.path.point)
+            new = take_stock(w, w.path.point, NEW_MOMENTA)
+            if momentum_jumps(w) or constraint_jumps(&old, &new):
+                return True
+            if kind == STATE_SWITCHES and energy_jumps(&old, &new, 0.0):
+                return True
+        low = nextafter(bracket.high, INFINITY) if found == CROSSING else bracket.low
+        if low >= high:
+            break
+    return False
+
+
+cdef bint path_meets_jump(Work* w) noexcept nogil:
+    # The same for both kinds, from the sides that the record has, or else those of w.here. They stay as they are.
+    cdef real head[HEAD]
+    cdef bint jumps = False
+    cdef int kind
+    if not w.search.memory:
+        return False
+    copy(head, w.head, HEAD)
+    copy(w.switches.earlier, w.switches.reference, SWITCHES * state_size(w))
+    for kind in range(<int>(TIME_SWITCHES if BREAKS and SPLITS else STATE_SWITCHES), <int>STATE_SWITCHES + SWITCHES):
+        hold_sides(w)
+        jumps = jumps or jumps_along_path(w, <Watched>kind)
+        copy(w.head, head, HEAD)
+        copy(w.switches.reference, w.switches.earlier, SWITCHES * state_size(w))
+        w.switches.held, w.switches.stored = NULL, False
+    return jumps
+
+
+cdef bint jumps_straight_ahead(Work* w, double h) noexcept nogil:
+    # For a fixed step that has failed, and so has no path. The true motion may be faster than the straight way.
+    if not (SPLITS or (SWITCHES and ENERGY_MAY_JUMP)):
+        return False
+    set_straight_path(w, 1.5 * h)
+    return path_meets_jump(w)
+
+
+# ==== Landing on a switch ===========================================================================
+
+# An adaptive step holds each switch on its side, and so is smooth. If its path crosses one, it is solved again with
+# the length at which it does, which is Newton's method for that length. The side changes where it ends.
+
+cdef enum Verdict:
+    CLEAR  # no switch is crossed
+    LANDED  # the step ends on one
+    RESIZE  # try it again with another length
+    WRONG_SIDE  # a switch leaves its side without ever having been clear of its rounding
+
+
+cdef struct Landing:
+    Py_ssize_t number  # of the clearance
+    double beyond  # a place that is clearly beyond it
+    double place  # where it is zero, or how far a step may go
+    bint aims  # whether `place` is that zero
+
+
+cdef bint find_zero(Work* w, Bracket* bracket, double start) noexcept nogil:
+    # Move a closed bracket from the clearance's margin back to its zero. False if it has not been clear since `start`.
+    # A formula that had no value there has no zero: it has entered its domain, and the bracket stays at that edge.
+    cdef double noise, high = bracket.high
+    cdef real values
+    cdef int b, j
+    for b in range(SAMPLE_BLOCKS - 1, -1, -1):
+        watch_at(w, bracket.kind, places_of(w, b, start, high), w.path.blur, w.search.values)
+        values = w.search.values[bracket.number]
+        for j in range(SPREAD - 1, -1, -1):
+            if lane(values, j) > SWITCH_MARGIN * (EPS * lane(w.search.noise[bracket.number], j) + TINY):
+                bracket.margin, bracket.low = 0.0, place_of(b * SPREAD + j, start, high)
+                bracket.at_low, bracket.at_high = lane(values, j), value_at(w, bracket, high, &noise)
+                close_bracket(w, bracket, NAN)
+                return True
+    noise = value_at(w, bracket, start, &noise)
+    return noise != noise
+
+
+cdef Verdict next_break(Work* w, double h, Landing* landing) noexcept nogil:
+    # The switches in time are known before a step of the length h is solved.
+    cdef double start = w.sign * now(w)
+    cdef Bracket bracket
+    cdef Finding found = locate_crossing(w, TIME_SWITCHES, start, start + h, &bracket)
+    if found == NO_CROSSING:
+        return CLEAR
+    if found == UNFINISHED:
+        landing.place = bracket.low
+        return RESIZE
+    landing.number, landing.beyond = bracket.number, bracket.high
+    if not find_zero(w, &bracket, start):
+        return WRONG_SIDE
+    landing.place = bracket.high
+    return LANDED
+
+
+cdef Verdict next_switch(Work* w, double reach, Landing* landing) noexcept nogil:
+    # Along the path of the step just solved, up to the share `reach`, which is at least 1.
+    cdef Bracket bracket
+    cdef Finding found
+    cdef double doubtful, in_doubt, noise
+    find_doubts(w, STATE_SWITCHES)
+    found = first_crossing(w, STATE_SWITCHES, 0.0, reach, True, &bracket)
+    if found == NO_CROSSING:
+        return CLEAR
+    doubtful, in_doubt, landing.aims, landing.place = bracket.low, bracket.high, False, 1.0
+    if found == CROSSING:
+        found = locate_crossing(w, STATE_SWITCHES, doubtful, reach, &bracket)
+    if found == CROSSING:
+        landing.number, landing.beyond = bracket.number, bracket.high
+        if not find_zero(w, &bracket, 0.0):
+            return WRONG_SIDE if landing.beyond <= 1 else CLEAR
+        landing.place = bracket.high
+        if in_doubt >= landing.place / 2:
+            landing.aims = True
+            if fabs(value_at(w, &bracket, 1.0, &noise)) <= SWITCH_MARGIN / 2 * noise:
+                return LANDED if fabs(landing.place - 1) < LANDING_REACH else RESIZE
+            return LANDED if fabs(landing.place - 1) <= LAST_BITS else RESIZE
+    if doubtful >= 1:
+        return CLEAR
+    # The polynomial is too rough inside the step to tell whether it touches. At the step's end it is exact.
+    landing.place = lesser(greater(doubtful, lesser(landing.place, 1.0) / 2), 1 - LANDING_REACH)
+    return RESIZE
+
+
+# ==== The error allowed =============================================================================
+
+# The error that a step may have in each coordinate:
+#
+#     allowed = tolerance * motion + atol + NOISE * scale
+#     atol    = PEAK_SHARE * tolerance * peak * min(1, size / largest),   unless the user gives one
+#
+# `motion` is how far the step moves it, and `peak` and `largest` are its largest motion and size so far. So neither
+# units nor the origin enter, and a decay is followed all the way down.
+
+cdef inline bint has_own_atol(Work* w, Py_ssize_t d) noexcept nogil:
+    return w.controller.has_atol and first(w.controller.atol[d]) < INFINITY
+
+
+cdef inline real least_scale(Work* w, Py_ssize_t d) noexcept nogil:
+    # What the iteration adds to a coordinate's own scale. It need not resolve noise, nor what is far below the atol.
+    cdef Controller* c = &w.controller
+    cdef real level = w.iteration.largest[d], share = larger(c.borrowed[d], c.measured[d])
+    if has_own_atol(w, d):
+        return share * level + smaller(c.atol[d] * (UNRESOLVED / EPS), level + c.atol[d])
+    # Ahead of a wave, a site is nothing but the error of larger ones.
+    share = larger(share, splat(HALF_DIGITS)) if FAMILY else share
+    # Where the motion is only about to begin, that of a longer step has set the default atol.
+    return share * level + PEAK_SHARE * larger(splat(0.0), c.trial_peak[d] - c.largest[d])
+
+
+cdef void scale_by_entry(Work* w, const real* x) noexcept nogil:
+    # The entries of a unit vector or a complex one share a scale, unless an atol asks for more.
+    cdef Py_ssize_t d
+    by_coordinate(w, x, w.iteration.largest)
+    for d in range(tangent_size(w)):
+        w.iteration.scale[d] = smaller(w.iteration.scale[d], w.iteration.largest[d] + w.controller.atol[d] * (1 / EPS))
+
+
+cdef void set_tolerances(Work* w, double tolerance, const double* atol) noexcept nogil:
+    w.controller.tolerance, w.controller.has_atol = tolerance, atol != NULL
+    w.controller.angle = (2 + STAGES) * exp2(rough_log2(tolerance) / (2 * STAGES))
+    if atol:
+        exchange(w.nearby, state_size(w), <double*>atol, 0, True)
+        by_coordinate(w, w.nearby, w.controller.atol)
+
+
+cdef inline void reset_units(Work* w) noexcept nogil:
+    cdef Py_ssize_t d
+    for d in range(UNITS * 2 * tangent_size(w)):
+        w.controller.units[d] = splat(1.0)
+
+
+cdef void set_units(Work* w) noexcept nogil:
+    # For a step from w.here. They are powers of two, so that they seldom change.
+    cdef Py_ssize_t d
+    cdef double unit
+    if not first(w.head[HAS_SCALES]):
+        clear(w.controller.peak, tangent_size(w))
+        clear(w.controller.largest, tangent_size(w))
+    find_units(w, w.here, w.controller.largest, w.controller.peak, time_at(w, w.here), w.gauge)
+    for d in range(2 * tangent_size(w)):
+        unit = first(w.gauge[d])
+        unit = ldexp(1.0, ilogb(unit)) if 0 < unit < INFINITY else 1.0 if d < tangent_size(w) else 0.0
+        w.probed = w.probed and unit == first(w.controller.units[d])
+        w.controller.units[d] = splat(unit)
+
+
+cdef void start_scales(Work* w) noexcept nogil:
+    cdef Py_ssize_t d, n = tangent_size(w)
+    by_coordinate(w, w.here, w.gauge)
+    clear(w.controller.peak, n)
+    clear(w.controller.largest, n)
+    for d in range(n):
+        # One that starts from nothing wakes as a high power of the time.
+        w.controller.borrowed[d] = splat(HALF_DIGITS if first(w.gauge[d]) == 0 and first(w.before[d]) == 0 else 0.0)
+    w.head[HAS_SCALES] = splat(1.0)
+
+
+cdef inline void find_motion(Work* w, const real* stages) noexcept nogil:
+    # Of a step: its motion, and the noise that is known before its end is probed.
+    cdef Py_ssize_t b, d, n = tangent_size(w)
+    cdef real top
+    for d in range(n):
+        top = magnitude(stages[d])
+        for b in range(1, BLOCKS):
+            top = larger(top, magnitude(stages[b * n + d]))
+        w.gauge[d] = max_across(top)
+        w.controller.noise[d] = NOISE * (w.iteration.scale[d] + w.gauge[d])
+    parts(w, w.gauge, w.controller.motion)
+
+
+cdef inline void find_allowance(Work* w, double h, const real* stages) noexcept nogil:
+    cdef Py_ssize_t d, n = tangent_size(w)
+    cdef Controller* c = &w.controller
+    cdef real* atol = w.gauge + n
+    cdef real motion
+    find_motion(w, stages)
+    sizes(w, w.here, c.size)
+    for d in range(n):
+        c.size[d] += c.motion[d]
+        atol[d] = (PEAK_SHARE * c.tolerance) * larger(c.trial_peak[d], c.motion[d])
+        atol[d] *= c.size[d] / (larger(c.size[d], c.largest[d]) + TINY)
+    if FAMILY:
+        # A site that hardly moves is judged by the one that moves most.
+        peaks(w, atol, atol + n)
+        atol += n
+    for d in range(n):
+        motion = c.motion[d]
+        if has_own_atol(w, d):
+            motion = w.gauge[d] if LINEAR else motion
+            # Nothing is accurate relative to zero.
+            atol[d] = c.atol[d] if first(c.largest[d]) else larger(c.atol[d], atol[d])
+        if not MODAL and not uses_radau(w):
+            # A step of a low order is far shorter than a radian, and must not be judged by a turning point.
+            motion = larger(motion, smaller(c.trial_peak[d], magnitude(w.eta[d] - h * w.before[d]) * (2 / c.angle)))
+        c.allowed[d] = c.tolerance * motion + atol[d] + c.noise[d] * 0.25
+
+
+cdef void note_trial(Work* w) noexcept nogil:
+    # A coordinate that grows from rest as a power of the time has the same relative error at every length. So the
+    # motion of a step that was rejected counts toward the peak, if it is about right and outgrows all so far.
+    cdef Py_ssize_t d
+    for d in range(tangent_size(w)):
+        if first(larger(w.controller.error[d], w.controller.largest[d])) < first(w.controller.motion[d]) / MOST_GROWTH:
+            w.controller.trial_peak[d] = larger(w.controller.trial_peak[d], w.controller.motion[d])
+
+
+cdef inline void keep_scales(Work* w) noexcept nogil:
+    # After a step is taken.
+    cdef Py_ssize_t d = w.controller.limiting
+    cdef real share
+    if first(w.controller.size[d]) < EPS * first(w.controller.largest[d]) and not has_own_atol(w, d):
+        w.head[DECAYED_STEPS] += 1.0
+    for d in range(tangent_size(w)):
+        w.controller.peak[d] = larger(w.controller.trial_peak[d], w.controller.motion[d])
+        w.controller.largest[d] = larger(w.controller.largest[d], w.controller.size[d])
+        # What is borrowed is given back slowly, and is measured again if it is still needed.
+        share = w.controller.borrowed[d]
+        share = larger(share * NO_CONTRACTION, smaller(share, splat(HALF_DIGITS)))
+        w.controller.borrowed[d] = larger(share, w.controller.measured[d])
 
 
 # ==== The error of a step ===========================================================================
 
-# A step's error is compared with its own motion, coordinate by coordinate. Then the error of a run follows the
-# tolerance, and neither units nor the origin enter. Each function gives the error over what is allowed.
+# The local error, from the defect d = h f(u) - u' of the collocation polynomial u. It is zero at Gauss's s nodes,
+# so it is measured at Lobatto's s + 1, which lie between those and include both ends. With their weights w and
+# nodes l, for each coordinate:
+#
+#     error = max(|sum w d|, |sum w (2 l - 1) d| / 4) + max |d| min(1, z^s s! / ((2s + 1) (2s)!))
+#
+# The first term is Lobatto's rule less Gauss's, and shows a kink or a weak fast force anywhere in the step. The
+# second is what the flow makes of the defect, where z is the step times the fastest rate. Below order 8, and in a
+# stiff step, z tells too little, and the gap to two half steps takes the second term's place.
 
-cdef inline double tangent_at(const real* values, Py_ssize_t d) noexcept nogil:
-    # Only a single member chooses its steps, so lane 0 speaks for all.
-    return first(values[d])
-
-
-cdef void find_allowances(Work* w, double h, double tolerance) noexcept nogil:
-    # For the step just solved: w.speed, w.allowed, and in w.floor the scale whose rounding is no error.
-    cdef Py_ssize_t b, d, n = tangent_size(w)
-    cdef real top
-    cdef real* sizes = w.gauge
-    probe(w, w.next, &w.closing, w.after)
-    for d in range(n):
-        top = magnitude(w.kept[d])
-        for b in range(1, BLOCKS):
-            top = larger(top, magnitude(w.kept[b * n + d]))
-        top = max_across(top)
-        w.floor[d] = w.scale[d] + top + fabs(h) * noise_in(w, w.after)[d]
-        sizes[d] = larger(top * (1 / fabs(h)), larger(speed_in(w, w.before)[d], speed_in(w, w.after)[d]))
-    parts(w, sizes, w.speed)
-    if FAMILY:
-        peaks(w, w.speed, sizes)
-    for d in range(n):
-        top = larger(w.speed[d], w.recent[d])
-        top = larger(top, site_share() * sizes[d]) if FAMILY else top
-        w.allowed[d] = (tolerance * fabs(h)) * top + TINY
-
-
-cdef inline real jitter_of(Work* w, Py_ssize_t d, double h) noexcept nogil:
-    # The scale whose rounding is the noise that a stage has from its time. It grows with t, so it loosens no
-    # tolerance: it is only kept from being taken for an error.
-    return fabs(h) * larger(jitter_in(w, w.before)[d], jitter_in(w, w.after)[d]) if TIMED else splat(0.0)
-
-
-cdef inline double site_share() noexcept nogil:
-    # A site that hardly moves yet, as ahead of a wave, is judged by this share of the fastest one's speed.
-    return greater(pow(SITE_STEPS, -2.0 * STAGES), LEAST_SITE_SHARE)
-
-
-cdef void add_correction_noise(Work* w) noexcept nogil:
-    # A correction is only as exact as its dead band.
-    cdef Py_ssize_t b, d, n = tangent_size(w)
-    cdef real noise
-    if KEEPS_ENERGY and not w.projected and (INTEGRALS > 1 or first(w.noise[0]) != 0):
-        for d in range(n):
-            noise = splat(0.0)
-            for b in range(BLOCKS):
-                noise += larger(splat(0.0), noise_of(w.noise, w.p + b * INTEGRALS * n + d, n))
-            w.floor[d] += max_across(noise)
-
-
-cdef double turnover(Work* w, double h) noexcept nogil:
-    # The energy that the step moves between coordinates.
-    cdef Py_ssize_t d
-    cdef real pull, total = splat(0.0)
-    for d in range(tangent_size(w)):
-        pull = larger(magnitude(pull_in(w, w.before)[d]), magnitude(pull_in(w, w.after)[d]))
-        total += pull * larger(w.speed[d], w.recent[d])
-    return fabs(h) * first(total)
-
-
-cdef double error_of_energy(Work* w, double h, double tolerance, bint kinked) noexcept nogil:
-    # What the stages missed of the change in H is a true error of the step, however rough the field is.
-    cdef double miss, clock = 0.0, bands = first(bands_at(w, w.here)[0] + bands_at(w, w.next)[0])
-    bands *= KINK_BANDS if kinked else MISS_BANDS
-    if not KEEPS_ENERGY or w.projected:
-        return 0.0
-    miss = first(integrals_at(w, w.end)[0] - (w.target[0] if DRIVEN else integrals_at(w, w.here)[0]))
-    miss = fabs(miss - first(w.totals[0]))
-    if DRIVEN:
-        clock = first(w.totals[CLOCK_WEIGHT])
-        bands += MISS_BANDS * first(w.blurred[0] + account_at(w, w.next)[<int>JITTER])
-    return (miss - bands) / (tolerance * (turnover(w, h) + clock) + TINY) if miss > bands else 0.0
-
-
-cdef inline double mode(Work* w, int k, Py_ssize_t d) noexcept nogil:
-    return first(of_node(w.f, k, tangent_size(w), d))
-
-
-cdef double error_by_modes(Work* w, double* rough) noexcept nogil:
-    # From the Legendre coefficients of the stages, whose logarithms go to w.f. Gauss's rule errs by the one of
-    # degree 2 s, which is guessed both from their mean decay and from that of the last ones, where a small fast
-    # motion shows. `rough` gets the error if they decay no further, as at a kink.
-    cdef Py_ssize_t b, d, n = tangent_size(w)
-    cdef double motion, last, before_last, tail, earlier, guess, allowed
-    cdef double worst = -INFINITY, worst_tail = -INFINITY, nothing = rough_log2(2 * TINY)
-    cdef real noise
-    cdef Input floor = w.floor
-    cdef Output sizes = w.spare, logs = w.f
-    blend(w.legendre, BLOCKS, STAGES, w.kept, n, sizes)
+cdef inline void evaluate_nodes(Work* w, double h, real* out) noexcept nogil:
+    # The field at the points w.y of Lobatto's nodes but the last, and what the features allow there.
+    cdef Py_ssize_t b, n = tangent_size(w)
+    cdef real found[3]
+    cdef real time, length = splat(h), poles = splat(0.0), most = splat(0.0)
+    cdef mask passes_pole = never()
     for b in range(BLOCKS):
-        for d in range(n):
-            noise = floor[d] + MODE_JITTER * jitter_of(w, d, w.length) if TIMED else floor[d]
-            sizes[b * n + d] = larger(splat(TINY), magnitude(sizes[b * n + d]) - w.mode_noise[b] * noise)
-        parts(w, sizes + b * n, logs + b * n)
-    for d in range(BLOCKS * n):
-        logs[d] = rough_logs(logs[d])
+        time = time_within(w, now(w), h, w.controller.nodes[b])
+        rates(w, w.controller.centre, w.y + b * n, w.spare + b * n, &time, &length, out + b * n, found)
+        if FEATURES:
+            w.controller.excess[2] = w.controller.excess[2] if b else splat(first(found[2]))
+            passes_pole = either(passes_pole, negate(equal(found[2], w.controller.excess[2])))
+            most, poles = larger(most, found[0]), larger(poles, found[1])
+    if FEATURES:
+        w.controller.excess[0] = max_across(most if any_lane(passes_pole) else larger(most, poles))
+
+
+cdef inline void measure_defect(Work* w, double h, const real* stages) noexcept nogil:
+    # Leaves the field at the nodes in w.f, u' there in w.spare, and the increment in w.eta.
+    cdef Py_ssize_t b, d, n = tangent_size(w)
+    cdef real defect, top
+    blend_with_mean(w.controller.path, w.mean, STAGES, stages, n, w.y, w.eta)
+    blend(w.controller.slope, BLOCKS, STAGES, stages, n, w.spare)
+    centre(w, w.here, w.eta, w.controller.centre)
+    evaluate_nodes(w, h, w.f)
     for d in range(n):
-        before_last, last = mode(w, STAGES - 2, d), mode(w, STAGES - 1, d)
-        tail = greater(last, before_last)
-        if tail > nothing:
-            allowed = first(rough_logs(w.allowed[d] + ERROR_FLOOR * floor[d]))
-            motion = greater(greater(mode(w, 0, d), mode(w, 1, d)), greater(mode(w, 2, d), tail))
-            earlier = greater(greater(mode(w, STAGES - 4, d), mode(w, STAGES - 3, d)), tail)
-            guess = motion + greater((last - motion) * (2.0 * STAGES / (STAGES - 1)),
-                                     (before_last - motion) * (2.0 * STAGES / (STAGES - 2)))
-            guess = greater(guess, tail + (tail - earlier) * ((STAGES + 1) / 2.0))
-            worst, worst_tail = greater(worst, guess - allowed), greater(worst_tail, tail - allowed)
-    rough[0] = rough_exp2(worst_tail)
-    return rough_exp2(worst - MODAL_SLACK * STAGES)
+        if not fabs(first(w.f[d])) < INFINITY:
+            # The chart misses the start by a rounding, and that may lie on the edge of a formula's domain.
+            w.f[d] = choose(equal(w.controller.nodes[0], splat(0.0)), w.before[d], w.f[d])
+        defect = h * w.f[d] - w.spare[d]
+        w.controller.first_defect[d], top = splat(first(defect)), magnitude(defect)
+        for b in range(1, BLOCKS):
+            top = larger(top, magnitude(h * w.f[b * n + d] - w.spare[b * n + d]))
+        w.controller.defect[d] = max_across(top)
 
 
-cdef double error_by_halves(Work* w, double h) noexcept nogil:
-    # From the gap between the step and two half steps.
+cdef const real* field_at_the_end(Work* w, double h, const real* stages) noexcept nogil:
+    # In the step's chart. Where it has no value, as sin(t) / t at zero, the polynomial's slope stands in.
     cdef Py_ssize_t d, n = tangent_size(w)
-    cdef double allowed, share = 0.0, worst = 0.0
-    predict(w, w.kept, 0.0, 0.5)
-    if any_member(take_step(w, w.here, h / 2, w.half, False)):
-        return INFINITY
-    add_correction_noise(w)
-    predict(w, w.kept, 0.5, 0.5)
-    if any_member(take_step(w, w.half, h / 2, w.side, False)):
-        return INFINITY
-    add_correction_noise(w)
-    gap(w, w.next, w.side, w.gauge)
-    # The noise of the times spreads from the coordinates that they drive to the others.
-    for d in range(n if TIMED else 0):
-        share = greater(share, first(jitter_of(w, d, 1.0) / larger(w.speed[d], w.recent[d])))
-    share = GAP_JITTER * lesser(share, fabs(now(w) / h))
+    cdef real found[3]
+    cdef real length = splat(h)
+    cdef real* y = w.gauge
+    cdef real* slope = y + n
+    cdef real* field = slope + n
+    chart_at(w, stages, splat(1.0), y, slope, found)
+    rates(w, w.controller.centre, y, slope, &w.closing, &length, field, found)
     for d in range(n):
-        allowed = tangent_at(w.allowed, d) + ERROR_FLOOR * tangent_at(w.floor, d)
-        if TIMED:
-            allowed += GAP_JITTER * first(jitter_of(w, d, h)) + share * fabs(h) * first(larger(w.speed[d], w.recent[d]))
-        worst = greater(worst, fabs(tangent_at(w.gauge, d)) / allowed)
-    return worst / (1 - pow(0.25, STAGES))
+        field[d] = choose(is_finite(field[d]), field[d], slope[d] * (1 / h))
+    return field
 
 
-# ==== The problem's own time scale ==================================================================
+cdef inline void quadrature_error(Work* w, double h, const real* stages, const real* end) noexcept nogil:
+    # The first term, into w.controller.error. Both rules integrate u' exactly, so it drops out.
+    cdef Py_ssize_t b, d, n = tangent_size(w)
+    cdef real total, moment, lobatto, gauss
+    for d in range(n):
+        total = moment = splat(0.0)
+        for b in range(BLOCKS):
+            lobatto, gauss = (h * w.controller.weights[b]) * w.f[b * n + d], w.weight[b] * stages[b * n + d]
+            total += lobatto - gauss
+            moment += lobatto * (2 * w.controller.nodes[b] - 1) - gauss * (2 * w.nodes[b] - 1)
+        lobatto = (h * LOBATTO_WEIGHTS[0]) * end[d]
+        total = magnitude(sum_across(total) + lobatto)
+        if MODAL:
+            w.controller.error[d] = larger(total, magnitude(sum_across(moment) + lobatto) * 0.25)
+        else:
+            # The moment has a lower order. The two rules err with opposite signs, in the ratio of s + 1 to s.
+            w.controller.error[d] = total * (STAGES / (2.0 * STAGES + 1))
+
+
+cdef inline double flow_factor(double square) noexcept nogil:
+    # min(1, z^s s! / ((2s + 1) (2s)!)) from z^2.
+    cdef double factor = 1.0 / (2 * STAGES + 1)
+    cdef int j
+    for j in range(STAGES + 1, 2 * STAGES + 1):
+        factor /= j
+    for j in range(STAGES // 2):
+        factor *= square
+    return lesser(1.0, factor * sqrt(square) if STAGES % 2 else factor)
+
+
+cdef inline double error_by_defect(Work* w, double z) noexcept nogil:
+    # Over what is allowed, given the Legendre coefficients of the stages in w.k. From degree k - 2 to k they fall
+    # by z^2 / (4 (2k - 3) (2k - 1)), and the defect is that of degree s. The odd ones stand in where the even ones
+    # vanish by symmetry. The flow mixes the coordinates, so each size is the largest over all of them.
+    cdef Py_ssize_t b, d, n = tangent_size(w)
+    cdef real modes[BLOCKS]
+    cdef real inverse, own, quadrature = splat(0.0), defect = splat(0.0), total = splat(0.0)
+    cdef double square, worst = 0.0
+    cdef Controller* c = &w.controller
+    clear(modes, BLOCKS)
+    for d in range(n):
+        inverse = splat(1 / first(c.allowed[d]))
+        own = (c.defect[d] - MOST_GROWTH * c.noise[d]) * inverse
+        quadrature, defect = larger(quadrature, (c.error[d] - c.noise[d]) * inverse), larger(defect, own)
+        total += 0.0 * c.error[d]
+        for b in range(BLOCKS):
+            modes[b] = larger(modes[b], (magnitude(w.k[b * n + d]) - MOST_GROWTH * c.noise[d]) * inverse)
+        if first(own) > worst:
+            worst, c.limiting = first(own), d
+    square = first(defect + of_node(modes, STAGES - 1, 1, 0) * 0.1) * (4 * (2 * STAGES - 3) * (2 * STAGES - 1))
+    square /= first(of_node(modes, STAGES - 2, 1, 0) + of_node(modes, STAGES - 3, 1, 0) * 0.1) + TINY
+    worst = first(total + quadrature) + first(defect) * flow_factor(greater(square, z * z))
+    return worst if worst < INFINITY else INFINITY
+
+
+cdef bint add_gap_to_halves(Work* w, double h, const real* stages) noexcept nogil:
+    # Raise w.controller.error to Richardson's estimate. False if a half step cannot be solved.
+    cdef Py_ssize_t d
+    cdef real closing = w.closing
+    predict(w, stages, 0.0, 0.5)
+    if not solve_stages_of(w, w.here, h / 2, w.half):
+        return False
+    predict(w, stages, 0.5, 0.5)
+    if not solve_stages_of(w, w.half, h / 2, w.far):
+        return False
+    move(w, w.here, increment(w, stages, w.eta), w.half)
+    gap(w, w.half, w.far, w.gauge)
+    for d in range(tangent_size(w)):
+        w.controller.error[d] = larger(w.controller.error[d], magnitude(w.gauge[d]) * (1 / (1 - pow(0.25, STAGES))))
+    w.closing = closing
+    return True
+
+
+cdef double error_by_halves(Work* w) noexcept nogil:
+    # An estimate within the noise may still be true error, so at a low order it lets the step grow only slowly.
+    cdef Py_ssize_t d
+    cdef double ratio, worst = 0.0, slow = 0.0 if MODAL else pow(SAFETY / HELD_FACTOR, 2 * STAGES + 1)
+    cdef Controller* c = &w.controller
+    for d in range(tangent_size(w)):
+        ratio = first((c.error[d] - c.noise[d]) / c.allowed[d])
+        if ratio < slow:
+            ratio = lesser(slow, first(c.error[d] / (c.allowed[d] + c.noise[d])))
+        if not ratio <= worst:
+            worst, w.controller.limiting = ratio if ratio < INFINITY else INFINITY, d
+    return worst
+
+
+# ==== Noise =========================================================================================
+
+# The bound on a rate's rounding takes the state as exact to its last bit. But one rate's noise is in the stages that
+# the others read: 1 + tanh(x) is noise long before it is large, and so is a coordinate that a constraint holds at
+# zero. So before a step fails, its noise is measured: the stages are disturbed by what is known of it, and each
+# coordinate takes on what its rate then moves by. That is repeated while any noise doubles. If it never ends, the
+# noise feeds on itself, as it does in a step that is too long, and the measurement is void.
+
+cdef inline real random_lanes(unsigned int* bits) noexcept nogil:
+    cdef real values = splat(0.0)
+    cdef int j
+    for j in range(SPREAD):
+        set_lane(&values, j, shake(bits) + 0.5)
+    return values
+
+
+cdef bint raise_noise(Work* w, real* noise, const real* a, const real* b, double factor) noexcept nogil:
+    # To `factor` times the difference of two sets of stages, wherever that doubles it. False if nowhere.
+    cdef Py_ssize_t d
+    cdef bint raised = False
+    cdef real moved
+    for d in range(tangent_size(w)):
+        moved = factor * largest_difference(w, a, b, d)
+        if first(moved) > 2 * first(noise[d]):
+            noise[d], raised = moved, True
+    return raised
+
+
+cdef void adopt_noise(Work* w, real* own, const real* found, double as_scale) noexcept nogil:
+    # Later steps begin with it, as a share of the variable's scale.
+    cdef Py_ssize_t d
+    for d in range(tangent_size(w)):
+        if first(found[d]) > first(own[d]) and not uses_radau(w):
+            w.controller.measured[d] = larger(
+                w.controller.measured[d], smaller(splat(1.0), as_scale * found[d] / (w.iteration.largest[d] + TINY)))
+        own[d] = found[d]
+
+
+cdef void measure_stage_noise(Work* w, const real* x, double h) noexcept nogil:
+    # Widen the scales of an iteration that has stalled. Newton's method sees the noise through its matrix.
+    cdef Py_ssize_t d, n = tangent_size(w)
+    cdef unsigned int bits = 1
+    cdef real* scale = w.gauge + 3 * n
+    cdef real* disturbed = w.foreseen
+    cdef bint raised
+    cdef int rounds
+    copy(scale, w.iteration.scale, n)
+    uncorrected(w, x, w.k, w.spare)
+    for rounds in range(PLAIN_PATIENCE):
+        disturb_start(w, x, &bits)
+        for d in range(BLOCKS * n):
+            disturbed[d] = w.k[d] + EPS * random_lanes(&bits) * (scale[d % n] + magnitude(w.k[d]))
+        uncorrected(w, w.nearby, disturbed, w.f)
+        for d in range(BLOCKS * n):
+            w.f[d], disturbed[d] = h * (w.f[d] - w.spare[d]), splat(0.0)
+        apply_newton_inverse(w, h, w.f)
+        raised = raise_noise(w, scale, w.f, disturbed, 2 * NOISE_AS_SCALE)
+        if rounds and not raised:
+            adopt_noise(w, w.iteration.scale, scale, 1.0)
+            break
+
+
+cdef bint measure_noise(Work* w, double h, const real* stages) noexcept nogil:
+    # Raise the noise of a step's defect. False if it is about what was assumed.
+    cdef Py_ssize_t d, n = tangent_size(w)
+    cdef unsigned int bits = 1
+    cdef real excess = w.controller.excess[0]
+    cdef real* noise = w.gauge + 3 * n
+    cdef int rounds
+    copy(noise, w.controller.noise, n)
+    for rounds in range(PICARD_ROUNDS):
+        measure_defect(w, h, stages)
+        for d in range(BLOCKS * n):
+            w.y[d] += random_lanes(&bits) * noise[d % n] * (EPS / NOISE)
+        evaluate_nodes(w, h, w.foreseen)
+        w.controller.excess[0] = excess
+        if not raise_noise(w, noise, w.foreseen, w.f, fabs(h)):
+            adopt_noise(w, w.controller.noise, noise, 1 / NOISE)
+            return rounds > 0
+    return False
+
+
+cdef void allow_for_constraints(Work* w, const real* stages, real* out) noexcept nogil:
+    # Near a singular position, the return to the constraints amplifies rounding. Allow the step that ends at `out`
+    # what its end moves by when its start is disturbed.
+    cdef Py_ssize_t d, n = tangent_size(w)
+    cdef unsigned int bits = 1
+    increment(w, stages, w.eta)
+    for _ in range(SHAKES):
+        disturb_start(w, w.here, &bits)
+        move(w, w.nearby, w.eta if STAGES > 1 else stages, w.far)
+        gap(w, out, w.far, w.gauge)
+        level(w, w.gauge, w.gauge + n)
+        for d in range(n):
+            w.controller.allowed[d] = larger(w.controller.allowed[d], MISS_BANDS * w.gauge[n + d])
+
+
+cdef void allow_for_time(Work* w, double h, real* room) noexcept nogil:
+    # A jump of the field that no switch shows, as at the tip of a cone, cannot be placed more finely than the time
+    # is. That excuses a small error, but not one of the size of the state, as at a collision.
+    cdef Py_ssize_t d
+    cdef double share = 2 * shortest_step(first(w.head[TIME])) / fabs(h)
+    cdef Controller* c = &w.controller
+    for d in range(tangent_size(w)):
+        room[d] += smaller(share * c.defect[d], (UNRESOLVED * UNRESOLVED) * larger(c.largest[d], c.size[d]))
+
+
+# ==== Singular positions ============================================================================
+
+# At a singular position, such as a linkage's flat one, the constraints are dependent for a moment. The motion may go
+# smoothly through it, but the Jacobian has a pole there, and rounding grows as the inverse square of the distance.
+# So a step must not close in on it: one step ends well short of it, and the next has it near its middle.
+
+cdef double time_to_singularity(Work* w, double h) noexcept nogil:
+    # Infinite if none lies ahead. The determinant of the normals' Gram matrix vanishes as an even power m of the
+    # time T that is left, so its logarithm has the derivatives -m / T and -m / T^2.
+    cdef Py_ssize_t d
+    cdef double logs[3]
+    cdef double slope, bend, spacing = h * LANDING_REACH * LANDING_REACH
+    cdef real found
+    cdef int j
+    for j in range(3):
+        for d in range(tangent_size(w)):
+            w.eta[d] = (w.sign * (j - 1) * spacing) * w.before[d]
+        regularity(w, w.here, w.eta, &found)
+        logs[j] = log(fabs(first(found)))
+    slope, bend = (logs[2] - logs[0]) / 2, logs[2] - 2 * logs[1] + logs[0]
+    return spacing * slope / bend if slope < 0 < -bend < slope * slope else INFINITY
+
+
+cdef inline double around_singularity(Work* w, double h) noexcept nogil:
+    # The length to take in place of h.
+    cdef double time = w.controller.to_singularity
+    if time > (1 + ACROSS_SHARE) * h:
+        return h
+    return time - ACROSS_SHARE * h if time > (1 - ACROSS_SHARE) * h else greater(h, time / ACROSS_SHARE)
+
+
+cdef inline bint crosses_singularity(Work* w, double h) noexcept nogil:
+    # Or ends close to it. Only Newton's method with the exact Jacobian converges then.
+    return SINGULAR and w.adaptive and w.controller.to_singularity < HELD_FACTOR * fabs(h)
+
+
+cdef void allow_for_singularity(Work* w, double h) noexcept nogil:
+    # A node lies about a hundredth of the step from it, and the forces there have lost the square of that. So a
+    # step of a usual length keeps eleven digits, and a shorter one fewer.
+    cdef Py_ssize_t d
+    cdef double shortness = greater(1.0, first(w.head[LONGEST_STEP]) / (MOST_GROWTH * fabs(h)))
+    level(w, w.controller.size, w.gauge)
+    for d in range(tangent_size(w)):
+        w.controller.allowed[d] += (HALF_DIGITS * lesser(1.0, UNRESOLVED * shortness * shortness)) * w.gauge[d]
+
+
+# ==== Restoring the first integrals =================================================================
+
+# An adaptive step is Gauss's rule, and then a projection onto the levels of the first integrals: the least move
+# that restores them, in the norm of the error allowed (Hairer, Lubich and Wanner, IV.4). The move is never more
+# than 1 in that norm, and what the step itself has missed counts as its error. A miss that it has inherited from
+# the rounding of earlier steps does not, since no shorter step would lessen it.
+
+cdef struct Balance:
+    double aims[INTEGRALS]  # the values that the integrals should have at the end
+    double inherited[INTEGRALS]  # what they missed of theirs at the start
+    double exchanged  # the energy that is put in or taken out, without regard to sign
+
+
+cdef inline double size_in_norm(Work* w, const real* vector) noexcept nogil:
+    cdef Py_ssize_t d
+    cdef Peak size = no_peak()
+    for d in range(tangent_size(w)):
+        size = raised(size, vector[d] * rough_inverse(w.controller.allowed[d]))
+    return first(height(size))
+
+
+cdef inline void charge(Work* w, real* point, double energy, Balance* balance) noexcept nogil:
+    # Let the account take up this much more energy than its quadrature gave.
+    balance.aims[0] += energy
+    if DRIVEN:
+        add_work(w, point, splat(energy))
+    else:
+        compensated_add(account_at(w, point) + <int>DISSIPATED, splat(-energy))
+
+
+cdef inline void keep_account(Work* w, double h, const real* stages, real* out, Balance* balance) noexcept nogil:
+    # Work and dissipation by Gauss's rule. They take up what H misses, as far as their own tolerance goes.
+    cdef Py_ssize_t a, b, n = tangent_size(w)
+    cdef real* account = account_at(w, out)
+    cdef real found[3]
+    cdef real sums[3]
+    cdef real time
+    cdef double room
+    blend(w.stage_path, BLOCKS, STAGES, stages, n, w.y)
+    clear(sums, 3)
+    for b in range(BLOCKS):
+        time = now(w) + h * w.nodes[b]
+        gauss_power(w, w.controller.centre, w.y + b * n, &time, found)
+        for a in range(3):
+            sums[a] += w.weight[b] * found[a]
+    for a in range(3):
+        sums[a] = h * sum_across(sums[a])
+    compensated_add(account + <int>DISSIPATED, sums[1])
+    balance.exchanged = first(magnitude(sums[1]) + magnitude(sums[2]))
+    room = lesser(balance.exchanged, MISS_BANDS * first(bands_at(w, w.here)[0]))
+    if DRIVEN:
+        balance.inherited[0] = first((account[<int>AIM] - integrals_at(w, w.here)[0]) + account[<int>AIM + 1])
+        add_work(w, out, sums[0])
+        compensated_add(account + <int>AIM, -sums[1])
+        balance.aims[0] = first(account[<int>AIM])
+        # Charge the rounding of the time to the work, not to the state.
+        room += MISS_BANDS * first(account[<int>JITTER] + account_at(w, w.here)[<int>JITTER])
+        room += LAST_BITS * fabs(now(w) / h) * fabs(first(sums[2]))
+    else:
+        balance.inherited[0], balance.aims[0] = 0.0, first(integrals_at(w, w.here)[0] - sums[1])
+    room += w.controller.tolerance * balance.exchanged
+    charge(w, out, first(within(integrals_at(w, out)[0] - balance.aims[0], splat(room))), balance)
+
+
+cdef inline double own_share(Work* w, const real* out, Balance* balance, double* miss) noexcept nogil:
+    # Fill in what each integral misses. Gives the largest share of a miss that is neither inherited nor rounding,
+    # or -1 if all are within their rounding.
+    cdef Py_ssize_t a
+    cdef double own, band, share = -1.0
+    for a in range(INTEGRALS):
+        miss[a], band = balance.aims[a] - first(integrals_at(w, out)[a]), first(bands_at(w, out)[a]) + TINY
+        if fabs(miss[a]) > band:
+            own = fabs(miss[a]) - fabs(balance.inherited[a]) - MISS_BANDS * (band + first(bands_at(w, w.here)[a]))
+            share = greater(share, greater(own, 0.0) / fabs(miss[a]))
+    return share
+
+
+cdef inline double find_move(Work* w, const real* point, const double* miss, double share, bint* kicks,
+                             real* out) noexcept nogil:
+    # The least move from `point` that makes up for `miss`, and its size. The norm also allows each momentum `share`
+    # of itself. If `kicks` says so, and a move of the momenta along their rates is within what is allowed, that is
+    # taken instead: it keeps linear and angular momentum.
+    cdef Py_ssize_t d, n = tangent_size(w)
+    cdef const real* kick = w.gradient + 2 * INTEGRALS * n
+    cdef real added = splat(share)
+    cdef double left[INTEGRALS]
+    cdef double size, strength
+    for d in range(INTEGRALS):
+        left[d] = miss[d]
+    directions(w, point, time_at(w, point), w.controller.allowed, &added, w.gradient)
+    if not gauss_newton_move(w, point, left, 0, out):
+        kicks[0] = False
+        return INFINITY if INTEGRALS == 1 else 0.0
+    size = size_in_norm(w, out)
+    if KICKS and kicks[0]:
+        strength = miss[0] / pairing(w, w.gradient, kick)
+        kicks[0] = fabs(strength) * size_in_norm(w, kick) <= 1
+        for d in range(n if kicks[0] else 0):
+            out[d] = strength * kick[d]
+    return size
+
+
+cdef inline void make_move(Work* w, real* out, const double* miss, double share, bint kicks, bint is_large,
+                           real* shift) noexcept nogil:
+    cdef Py_ssize_t d
+    copy(w.nearby, out, point_size(w))
+    if CASIMIRS and is_large:
+        # By the midpoint rule, the move keeps a quadratic Casimir to third order.
+        for d in range(tangent_size(w)):
+            shift[d] *= 0.5
+        move(w, w.nearby, shift, out)
+        find_move(w, out, miss, share, &kicks, shift)
+    move(w, w.nearby, shift, out)
+    measure_point(w, out)
+
+
+cdef void mend_inherited_miss(Work* w, real* out, Balance* balance) noexcept nogil:
+    # Where H was far less exact than it is now, as in a stiff contact far from the origin, it leaves a miss that is
+    # real. That is mended at once, by the momenta, if it changes only the last half of the state's digits.
+    cdef Py_ssize_t d
+    cdef double miss[INTEGRALS]
+    cdef bint kicks = False
+    own_share(w, out, balance, miss)
+    if find_move(w, out, miss, w.controller.tolerance, &kicks, w.eta) < INFINITY:
+        for d in range(tangent_size(w)):
+            if not fabs(first(w.eta[d])) <= first(w.controller.allowed[d] + ROUNDING_BANDS * HALF_DIGITS * w.controller.size[d]):
+                return
+        make_move(w, out, miss, w.controller.tolerance, False, True, w.eta)
+
+
+cdef double restore_integrals(Work* w, double h, const real* stages, real* out) noexcept nogil:
+    # Project the point `out`, which ends a step from w.here. Gives the error that shows in that, over what is allowed.
+    cdef Py_ssize_t a, n = tangent_size(w)
+    cdef double miss[INTEGRALS]
+    cdef double own, size = 0.0, error = 0.0, last = INFINITY
+    cdef real* shift = w.eta
+    cdef bint kicks, is_large
+    cdef Balance balance
+    cdef int rounds
+    balance.exchanged = 0.0
+    for a in range(INTEGRALS):
+        balance.aims[a], balance.inherited[a] = first(w.target[a]), first(w.target[a] - integrals_at(w, w.here)[a])
+    if ACCOUNTS:
+        copy(account_at(w, out) + <int>WORK, account_at(w, w.here) + <int>WORK, ACCOUNT - <int>WORK)
+    if DRIVEN or DISSIPATIVE:
+        keep_account(w, h, stages, out, &balance)
+    own = own_share(w, out, &balance, miss)
+    for rounds in range(MOST_ITERATIONS):
+        if own < 0:
+            return error
+        kicks = KICKS and own > 0.5
+        size = find_move(w, out, miss, 0.0, &kicks, shift)
+        error = greater(error, own * size) if own else error
+        if not 0 < size < last / 2 or (size > 1 and (own * size > 1 or rounds)):
+            break
+        is_large = size <= 1 and size * w.controller.tolerance > HALF_DIGITS * UNRESOLVED
+        if KICKS and own > 0.5 and is_large and not rounds:
+            # The forces do no work at this end. Where they have before, another end is worth one more try.
+            error = greater(error, 1 / SAFETY) if first(w.head[KICKED]) and not kicks else error
+            w.head[KICKED] = splat(kicks)
+        for a in range(n if size > 1 and not kicks else 0):
+            shift[a] *= 1 / size
+        make_move(w, out, miss, 0.0, kicks, is_large, shift)
+        if not rounds:
+            w.controller.move = lesser(size, 1.0) * lesser(1.0, first(bands_at(w, out)[0]) / fabs(miss[0]))
+        own, last = own_share(w, out, &balance, miss), size
+    if (DRIVEN or DISSIPATIVE) and own > 0 and fabs(miss[0]) <= balance.exchanged and INTEGRALS == 1:
+        # No move of the state changes H, as in a gradient flow. The miss then counts against each coordinate's share.
+        size = w.controller.tolerance * balance.exchanged
+        for a in range(n):
+            size += fabs(first(w.gradient[a] * w.controller.allowed[a]))
+        charge(w, out, -miss[0], &balance)
+        return own * fabs(miss[0]) / size
+    if error <= 1 and fabs(miss[0]) > ROUNDING_BANDS * first(bands_at(w, out)[0]):
+        mend_inherited_miss(w, out, &balance)
+    return greater(error, 2.0) if own > 0 and not size else error
+
+
+# ==== Trying a step =================================================================================
+
+# Every adaptive step is solved and tested here: the first, the last, and any that is taken for a row or an event.
+
+cdef struct Attempt:
+    double h  # signed
+    double end  # the time that it reaches
+    bint solved
+    bint stiff
+    double error  # over what is allowed
+    double excess  # its length over the most that the features allow
+    double effort  # in plain iterations
+    double affordable  # the factor by which its cost lets it grow
+    Verdict verdict
+    Landing landing
+    bint on_break  # whether it ends on a switch in time
+    double beyond_break  # and a time that is clearly beyond that
+
+
+cdef inline double shortest_step(double t) noexcept nogil:
+    return greater(NOISE * fabs(t), TINY)
+
+
+cdef bint solve_stages_of(Work* w, const real* x, double h, real* out) noexcept nogil:
+    # From the point x to the point `out`, with a guess in w.k and with no correction.
+    if not IMPLICIT:
+        return not any_member(explicit_step(w, x, h, out))
+    if first(w.head[MODE]) == KRYLOV or (crosses_singularity(w, h) and w.solver != FIXED_POINT):
+        return has_rare_parts(w) and rare(w).solve_hard(w, x, h, out)
+    return not any_member(iterate(w, x, h, out))
+
+
+cdef double step_times_rate(Work* w, double h) noexcept nogil:
+    # About h times the spectral radius of the field's Jacobian J, from what solving the step has shown of it.
+    cdef double trace = 0.0, square = 0.0
+    cdef int i, j
+    if not IMPLICIT or crosses_singularity(w, h):
+        return 0.0
+    if first(w.head[MODE]) == KRYLOV:
+        return INFINITY
+    if uses_jacobian(w):
+        for i in range(DENSE_SIZE):
+            trace += first(of_node(w.slope, i, DENSE_SIZE, i))
+            for j in range(DENSE_SIZE):
+                square += first(of_node(w.slope, j, DENSE_SIZE, i) * of_node(w.slope, i, DENSE_SIZE, j))
+        # The traces of J and J^2 have no units but the time's. An oscillation has two eigenvalues.
+        return fabs(h) * greater(fabs(trace), sqrt(fabs(square))) / 2
+    # An iteration contracts by z times the largest eigenvalue of Gauss's matrix, which is about 0.7 / s.
+    trace = contraction(w)
+    return STAGES * (sqrt(trace) if SEPARABLE else trace)
+
+
+cdef double test_step(Work* w, double h, const real* stages, const real* end, double z) noexcept nogil:
+    # Its error over what is allowed, once its defect is measured. `end` is the field at its end, if that is known.
+    cdef bint by_halves = not MODAL or z > STIFF_STEP or uses_radau(w)
+    cdef double error
+    if z > STIFF_STEP or uses_radau(w):
+        clear(w.controller.error, tangent_size(w))
+    else:
+        quadrature_error(w, h, stages, end if end else field_at_the_end(w, h, stages))
+    if not by_halves:
+        blend(w.controller.legendre, BLOCKS, STAGES, stages, tangent_size(w), w.k)
+    elif not add_gap_to_halves(w, h, stages):
+        return INFINITY
+    error = error_by_halves(w) if by_halves else error_by_defect(w, z)
+    if error > 1 and not uses_radau(w):
+        measure_noise(w, h, stages)
+        allow_for_time(w, h, w.controller.noise)
+        error = error_by_halves(w) if by_halves else error_by_defect(w, z)
+    return error
+
+
+cdef inline void add_noise_of_ends(Work* w, double h) noexcept nogil:
+    # The rounding of the field's terms and of the time. Radau's rule damps both, so there only the shift counts
+    # that the time's rounding gives the solution.
+    cdef Py_ssize_t d
+    cdef real noise
+    for d in range(tangent_size(w)):
+        if uses_radau(w):
+            noise = fabs(now(w) / h) * w.controller.motion[d]
+        else:
+            noise = fabs(h) * larger(noise_in(w, w.before)[d], noise_in(w, w.after)[d])
+            if TIMED:
+                noise += fabs(h) * larger(jitter_in(w, w.before)[d], jitter_in(w, w.after)[d])
+        w.controller.noise[d] += EPS * noise
+
+
+cdef inline double project_step(Work* w, double h, const real* stages, real* out) noexcept nogil:
+    # Restore the integrals at the end `out` of a step. Gives the error that shows in that.
+    cdef double error = 0.0
+    cdef int tries
+    if crosses_singularity(w, h):
+        allow_for_singularity(w, h)
+    if UNRESOLVED * fabs(h) < shortest_step(first(w.head[TIME])):
+        allow_for_time(w, h, w.controller.allowed)
+    for tries in range(KEEPS_ENERGY * (1 + CONSTRAINED)):
+        if tries:
+            move(w, w.here, increment(w, stages, w.eta), out)
+            measure_point(w, out)
+            allow_for_constraints(w, stages, out)
+        error = restore_integrals(w, h, stages, out)
+        if error <= 1:
+            break
+    return error
+
+
+cdef void attempt(Work* w, Attempt* step) noexcept nogil:
+    # Solve the step to w.next and w.kept, from the guess in w.k, and test it.
+    cdef double z, h = step.h, iterations = first(w.head[ITERATIONS])
+    w.iteration.effort, w.iteration.shrinkings, w.controller.move = 0.0, 0, 0.0
+    aim_at(w, h, step.end)
+    step.solved, step.error, step.excess = solve_stages_of(w, w.here, h, w.next), INFINITY, 0.0
+    if not step.solved:
+        return
+    copy(w.kept, w.k, stages_size(w))
+    z, step.affordable = step_times_rate(w, h), affordable_growth(w)
+    step.stiff, w.head[FASTEST_RATE] = z > STIFF_STEP or uses_radau(w), splat(z / fabs(h))
+    measure_defect(w, h, w.kept)
+    if FEATURES and fabs(h) * UNRESOLVED > shortest_step(greater(fabs(step.end), first(w.head[LONGEST_STEP]))):
+        # A step that nears the rounding of the time may pass even a removable zero.
+        step.excess = first(w.controller.excess[0])
+    find_allowance(w, h, w.kept)
+    step.error = project_step(w, h, w.kept, w.next)
+    probe(w, w.next, time_at(w, w.next), w.after)
+    add_noise_of_ends(w, h)
+    step.error = greater(step.error, test_step(w, h, w.kept, w.after if LINEAR and not CONSTRAINED else NULL, z))
+    step.effort = effort_of(w, first(w.head[ITERATIONS]) - iterations)
+
+
+cdef void exchange_allowance(Work* w) noexcept nogil:
+    # What the run goes on to use of the whole step is set aside during an output step, and then brought back.
+    cdef Py_ssize_t d, n = tangent_size(w)
+    cdef Controller* c = &w.controller
+    for d in range(n):
+        c.motion[d], c.aside[d] = c.aside[d], c.motion[d]
+        c.size[d], c.aside[n + d] = c.aside[n + d], c.size[d]
+        c.allowed[d], c.aside[2 * n + d] = c.aside[2 * n + d], c.allowed[d]
+
+
+cdef bint output_step(Work* w, double h, double length, bint tested) noexcept nogil:
+    # Reach w.output by a step of `length` within the step h just solved, and leave no trace in the run. False if it
+    # fails. If it is `tested`, an adaptive one passes the usual test, with room for the scatter of the estimate.
+    cdef real head[HEAD]
+    cdef Py_ssize_t limiting = w.controller.limiting
+    cdef double z, error = 0.0
+    cdef bint solved
+    copy(head, w.head, HEAD)
+    if w.adaptive:
+        copy(w.controller.aside + 3 * tangent_size(w), w.controller.measured, tangent_size(w))
+    predict(w, w.kept, 0.0, length / h)
+    if not w.adaptive:
+        solved = not any_member(fixed_step(w, length, w.output, False))
+    else:
+        w.iteration.shrinkings = 0
+        solved = solve_stages_of(w, w.here, length, w.output)
+        if solved:
+            z = step_times_rate(w, length)
+            copy(w.controller.stages, w.k, stages_size(w))
+            if tested:
+                exchange_allowance(w)
+                measure_defect(w, length, w.controller.stages)
+                find_allowance(w, length, w.controller.stages)
+                add_noise_of_ends(w, length)
+            elif DRIVEN or DISSIPATIVE:
+                centre(w, w.here, increment(w, w.k, w.eta), w.controller.centre)
+            error = project_step(w, length, w.controller.stages, w.output)
+            error = greater(error, test_step(w, length, w.controller.stages, NULL, z)) if tested else 0.0
+            if tested:
+                exchange_allowance(w)
+    copy(w.head, head, HEAD)
+    if w.adaptive:
+        copy(w.controller.measured, w.controller.aside + 3 * tangent_size(w), tangent_size(w))
+    w.controller.limiting = limiting
+    return solved and error <= MOST_GROWTH
+
+
+# ==== The first step ================================================================================
 
 cdef double turn_of(Work* w, double h) noexcept nogil:
     # The share of a chart's reach that a step of h from w.here would turn.
@@ -4470,356 +6367,162 @@ cdef double turn_of(Work* w, double h) noexcept nogil:
 
 cdef bint is_long(Work* w, double time) noexcept nogil:
     # Whether the motion from w.here changes much within `time`, as the power method tells: Picard's iteration
-    # for an implicit Euler step then no longer contracts. If not, w.recent gets the speeds that it met.
+    # for an implicit Euler step then no longer contracts.
     cdef Py_ssize_t d, n = tangent_size(w)
     cdef real* step = w.gauge
     cdef real* early = step + n
     cdef real* late = early + n
-    cdef real* top = late + n
-    cdef real* pooled = top + n
-    cdef real new, change, later = splat(departure(w) + w.sign * time)
+    cdef real* pooled = late + n
+    cdef real new, change, later = splat(now(w) + w.sign * time)
     cdef int rounds
     cdef double h = w.sign * time
-    if turn_of(w, h) > RELIABLE_TURN or (TIMED and time * pace_now(w, True) > 1):
-        return True
-    if BREAKS and beyond(w, departure(w), first(later)):
+    if turn_of(w, h) > RELIABLE_TURN:
         return True
     for d in range(n):
         step[d] = h * w.before[d]
-        early[d], late[d], top[d] = magnitude(step[d]), splat(0.0), magnitude(step[d])
+        early[d], late[d] = magnitude(step[d]), splat(0.0)
     for rounds in range(PICARD_ROUNDS):
         move(w, w.here, step, w.far)
         probe(w, w.far, &later, w.after)
         for d in range(n):
             new = h * w.after[d]
+            if fabs(first(new)) == INFINITY:
+                return False  # a power of the time overflows, and that is no time scale
             if not any_lane(is_finite(new)) or has_drowned(w, d):
                 return True
             change = magnitude(new - step[d])
-            change -= (MODE_NOISE * time) * (noise_in(w, w.after)[d] + noise_in(w, w.before)[d])
+            change -= (NOISE * time) * (noise_in(w, w.after)[d] + noise_in(w, w.before)[d])
             if rounds < PICARD_ROUNDS - 2:
                 early[d] = larger(early[d], change)
             else:
                 late[d] = larger(late[d], change)
-            step[d], top[d] = new, larger(top[d], magnitude(new))
+            step[d] = new
         if not rounds and has_faded(w, step, time):
             return True
-    pool(w, early, pooled)
-    pool(w, late, early)
+    level(w, early, pooled)
+    level(w, late, early)
     for d in range(n):
-        if tangent_at(early, d) > PICARD_GAIN * tangent_at(pooled, d) > 0:
+        if first(early[d]) > first(pooled[d]) / MOST_GROWTH > 0:
             return True
-    for d in range(n):
-        w.recent[d] = top[d] * (1 / time)
     return False
 
 
 cdef inline bint has_drowned(Work* w, Py_ssize_t d) noexcept nogil:
     # So far away that a bounded force, such as the sine of an angle, is all rounding, its changes tell nothing.
-    cdef double rate = fabs(tangent_at(w.before, d))
-    return (CLEAR_OF_NOISE * rate > EPS * tangent_at(noise_in(w, w.before), d)
-            and rate < MODE_NOISE * tangent_at(noise_in(w, w.after), d) and rate > fabs(tangent_at(w.after, d)) * EPS)
+    cdef double rate = fabs(first(w.before[d]))
+    return (HALF_DIGITS * rate > EPS * first(noise_in(w, w.before)[d])
+            and rate < NOISE * first(noise_in(w, w.after)[d]) and rate > fabs(first(w.after[d])) * EPS)
 
 
 cdef bint has_faded(Work* w, const real* step, double time) noexcept nogil:
     # A force that dies away, as gravity does, would let the iteration contract again after a long time.
     cdef Py_ssize_t d, n = tangent_size(w)
-    cdef real* now = w.gauge + 4 * n
-    cdef real* then = w.allowed
-    pool(w, step, now)
-    pool(w, w.before, then)
+    cdef real* now = w.gauge + 3 * n
+    cdef real* then = w.gauge + 4 * n
+    level(w, step, now)
+    level(w, w.before, then)
     for d in range(n):
-        if tangent_at(now, d) < time * (tangent_at(then, d) / 2 - MODE_NOISE * tangent_at(noise_in(w, w.before), d)):
+        if first(now[d]) < time * (first(then[d]) / 2 - NOISE * first(noise_in(w, w.before)[d])):
             return True
     return False
 
 
-cdef void pool(Work* w, const real* values, real* out) noexcept nogil:
-    # The largest magnitude within each run of coordinates, at any site.
-    parts(w, values, w.gauge + 5 * tangent_size(w) if FAMILY else out)
-    if FAMILY:
-        peaks(w, w.gauge + 5 * tangent_size(w), out)
+cdef bint nears_a_zero(Work* w, double time) noexcept nogil:
+    # Whether a switch or an event moves by its own size within `time`, on the straight way from w.here.
+    cdef Py_ssize_t b, k, count
+    cdef int kind
+    cdef double low, start
+    set_straight_path(w, w.sign * time)
+    for kind in range(3):
+        count, low = w.search.counts[kind], w.sign * now(w) if kind == TIME_SWITCHES else 0.0
+        for b in range(SAMPLE_BLOCKS if count else 0):
+            watch_at(w, <Watched>kind, places_of(w, b, low, low + (time if kind == TIME_SWITCHES else 1.0)),
+                     w.path.blur, w.search.samples + b * count)
+            for k in range(count):
+                start = first(w.search.samples[k])
+                if start and any_lane(negate(at_most(magnitude(w.search.samples[b * count + k] - start),
+                                                     splat(fabs(start))))):
+                    return True
+    return False
+
+
+cdef double shortest_time(Work* w, bint (*test)(Work*, double) noexcept nogil) noexcept nogil:
+    # About the time from which `test` holds, by bisection of its logarithm. Infinite if there is none.
+    cdef double long_ = rough_log2(LONGEST_LENGTH), short = -long_, middle
+    while long_ - short > 0.25:
+        middle = (short + long_) / 2
+        if test(w, exp2(middle)):
+            long_ = middle
+        else:
+            short = middle
+    return exp2(short) if short < rough_log2(LONGEST_LENGTH) / 2 else INFINITY
 
 
 cdef double time_scale(Work* w, double span) noexcept nogil:
     # About the time in which the motion from w.here turns a radian. The span counts only where there is no
     # such time, so that a run and a longer one take the same steps.
-    cdef double short = -TIME_RANGE, long_ = TIME_RANGE, middle, time = INFINITY
+    cdef double time = shortest_time(w, is_long)
+    cdef real rate
     cdef Py_ssize_t d
-    while long_ - short > TIME_PRECISION:
-        middle = (short + long_) / 2
-        if is_long(w, exp2(middle)):
-            long_ = middle
-        else:
-            short = middle
-    if short < TIME_RANGE / 2:
-        return exp2(short)
-    # As in free flight. An event may still come as soon as a coordinate has changed by its own size.
-    sizes(w, w.here, w.gauge)
-    for d in range(tangent_size(w)):
-        if tangent_at(w.gauge, d):
-            time = lesser(time, tangent_at(w.gauge, d) / fabs(tangent_at(w.before, d)))
-    time = time if time < INFINITY else span if span < INFINITY else 1.0
-    clear(w.recent, tangent_size(w))
-    is_long(w, time)
-    return time
+    clear(w.y, tangent_size(w))
+    frequency(w, w.here, w.y, w.before, time_at(w, w.here), &rate)
+    time = lesser(time, 1 / first(rate))
+    if FEATURES:
+        for d in range(tangent_size(w)):
+            w.eta[d] = w.sign * w.before[d]
+        rate = splat(w.sign)
+        rates(w, w.here, w.y, w.eta, time_at(w, w.here), &rate, w.f, w.controller.excess)
+        time = lesser(time, 1 / (w.controller.angle * first(w.controller.excess[0])))
+    if SEARCHES and time == INFINITY:
+        time = shortest_time(w, nears_a_zero)
+    if time == INFINITY:
+        # As in free flight: the time in which a coordinate changes by its own size.
+        sizes(w, w.here, w.gauge)
+        for d in range(tangent_size(w)):
+            if first(w.gauge[d]):
+                time = lesser(time, first(w.gauge[d]) / fabs(first(w.before[d])))
+    return time if time < INFINITY else span if span < INFINITY else 1.0
 
 
-# ==== Kinks and jumps ===============================================================================
-
-# No step is accurate across the switch of an abs, a max or an if. So chosen steps close in on one from before, until
-# it is so near that a straight hop across is exact to rounding. A share is one of the step whose stages are in w.kept.
-
-cdef void point_at(Work* w, double share, real* out) noexcept nogil:
-    # The state on the step's polynomial, about the centre w.c.
-    cdef real row[STAGES]
-    cdef double value
-    cdef int j, k
-    for j in range(STAGES):
-        value = 0.0
-        for k in range(STAGES, -1, -1):
-            value = value * (2 * share - 1) + PRIMITIVES[j * (STAGES + 1) + k]
-        set_coefficient(row, j, splat(value))
-    blend(row, 1, STAGES, w.kept, tangent_size(w), w.y)
-    locate(w, w.c, w.y, out)
-    set_time(w, out, first(time_within(now(w), w.tried, splat(share))))
-
-
-cdef bint has_switched(Work* w, double share) noexcept nogil:
-    # Whether a switch lies between the state w.nearby and this share.
-    cdef real count
-    point_at(w, share, w.far)
-    switched(w, w.nearby, time_at(w, w.nearby), w.far, time_at(w, w.far), &w.slack, &count)
-    return first(count) > 0
-
-
-cdef bint differs(Work* w, const real* x, double slack) noexcept nogil:
-    # Whether a switch lies between w.here and x.
-    cdef real count, time = splat(departure(w))
-    w.slack = splat(slack)
-    switched(w, w.here, &time, x, time_at(w, x), &w.slack, &count)
-    return first(count) > 0
-
-
-cdef inline void go_straight(Work* w, double h, real* out) noexcept nogil:
+cdef double first_length(Work* w, double given, double span) noexcept nogil:
+    # A length that the user gave stands, unless it is so long that the step's own rounding would hide its error.
+    cdef double own, time = time_scale(w, span) / 2
     cdef Py_ssize_t d
-    for d in range(tangent_size(w)):
-        w.eta[d] = h * w.before[d]
-    move(w, w.here, w.eta, out)
-    set_time(w, out, departure(w) + h)
-
-
-cdef bint switch_ahead(Work* w, double h, double slack, double* low, double* high) noexcept nogil:
-    # Whether the straight way from w.here meets a switch within h. If so, it lies between these two times.
-    cdef double middle
-    low[0], high[0] = 0.0, h
-    go_straight(w, h, w.far)
-    if not differs(w, w.far, slack):
-        return False
-    while fabs(high[0] - low[0]) > ERROR_FLOOR * fabs(h):
-        middle = (low[0] + high[0]) / 2
-        go_straight(w, middle, w.far)
-        if differs(w, w.far, slack):
-            high[0] = middle
-        else:
-            low[0] = middle
-    return True
-
-
-cdef bint bracket_switch(Work* w, double* low, double* high, bint* returns) noexcept nogil:
-    # Whether a switch lies between these shares. If so, they close in on it as far as the samples tell: on one that
-    # stays passed to the end, or else on the first, from which the polynomial `returns`.
-    cdef real found[SAMPLE_BLOCKS]
-    cdef double share
-    cdef bint passed
-    cdef int j
-    w.slack = splat(SAME_SIDE)
-    centre(w, w.here, increment(w, w.kept, w.eta), w.c)
-    point_at(w, low[0], w.nearby)
-    for j in range(SAMPLE_BLOCKS):
-        sample_step(w, w.tried, j, w.far)
-        switched(w, w.nearby, time_at(w, w.nearby), w.far, time_at(w, w.far), &w.slack, found + j)
-    returns[0] = not has_switched(w, high[0])
-    for j in range(1, SAMPLES):
-        share = <double>(j if returns[0] else SAMPLES - j) / SAMPLES
-        passed = first(of_node(found, (j if returns[0] else SAMPLES - j) - 1, 1, 0)) > 0
-        if low[0] < share < high[0]:
-            if passed:
-                high[0] = share
-            else:
-                low[0] = share
-            if passed == returns[0]:
-                return True
-    return not returns[0]
-
-
-cdef void close_in(Work* w, double* low, double* high) noexcept nogil:
-    cdef double middle
-    while high[0] - low[0] > FIRST_SHORTFALL * low[0] / 4:
-        middle = (low[0] + high[0]) / 2
-        if has_switched(w, middle):
-            high[0] = middle
-        else:
-            low[0] = middle
-
-
-cdef bint meets_jump(Work* w, double h, double allowed) noexcept nogil:
-    # Whether H changes at the first switch within h on the straight way from w.here by more than is allowed, or
-    # explained by its rounding or by its slope on either side.
-    cdef double times[4]
-    cdef double values[4]
-    cdef int j
-    probe_start(w)
-    if not (SWITCHES and KEEPS_ENERGY and switch_ahead(w, h, 0.0, times + 1, times + 2)):
-        return False
-    times[0], times[3] = times[1] - JUMP_WIDTHS * (times[2] - times[1]), times[2] + JUMP_WIDTHS * (times[2] - times[1])
-    for j in range(4):
-        go_straight(w, times[j], w.far)
-        measure_point(w, w.far)
-        values[j] = first(integrals_at(w, w.far)[0])
-        allowed += JUMP_BANDS * first(bands_at(w, w.far)[0])
-        allowed += JUMP_BANDS * first(account_at(w, w.far)[<int>JITTER]) if DRIVEN else 0.0
-    return INFINITY > fabs(values[2] - values[1]) > allowed + fabs(values[1] - values[0]) + fabs(values[3] - values[2])
-
-
-cdef bint switches_at_an_edge(Work* w, double start) noexcept nogil:
-    # Whether one lies beyond the outer nodes, where the stages cannot show it.
-    point_at(w, start, w.nearby)
-    if has_switched(w, NODES[0]):
-        return True
-    point_at(w, 1 - NODES[0], w.nearby)
-    return has_switched(w, 1.0)
-
-
-cdef enum Obstacle:
-    NO_OBSTACLE
-    KINK  # it lies just after the share given
-    EXCURSION  # the polynomial passes a switch and returns: end the step out there, to see if the true motion does
-
-
-cdef Obstacle obstacle(Work* w, double start, bint smooth, double* share) noexcept nogil:
-    # The first one after the share `start`. `smooth` tells that the stages show no kink that matters.
-    cdef double low, high
-    cdef bint returns = False
-    for _ in range(MOST_SWITCHES_AT_THE_START if SWITCHES else 0):
-        low, high = start, 1.0
-        if low >= high or not bracket_switch(w, &low, &high, &returns):
-            break
-        if FAMILY and smooth:
-            # A family may have many mild kinks in each step.
-            if not switches_at_an_edge(w, start):
-                break
-            point_at(w, start, w.nearby)
-        if returns:
-            share[0] = high
-            return EXCURSION
-        close_in(w, &low, &high)
-        w.slack = splat(AT_THE_SWITCH)
-        if has_switched(w, high):
-            share[0] = low
-            return KINK
-        # The step began on this switch, to rounding, so look for the next.
-        start = high
-    return NO_OBSTACLE
-
-
-cdef bint hop(Work* w, double tolerance, double usual, double h) noexcept nogil:
-    # The straight step h across a switch. False if H jumps there by more than the tolerance allows a usual step.
-    cdef Py_ssize_t d
-    cdef real power = splat(0.0)
-    for d in range(tangent_size(w)):
-        power += magnitude(pull_in(w, w.before)[d] * w.before[d])
-    if meets_jump(w, h, tolerance * usual * first(power)):
-        w.cause = JUMP
-        return False
-    guess_straight(w, h)
-    copy(w.kept, w.k, stages_size(w))
-    go_straight(w, h, w.next)
-    if ACCOUNTS:
-        # It has no correction, as a projected step has none.
-        begin_step(w, w.here, h)
-        w.projected = True
-        refused(w, w.here, w.next)
-    else:
-        measure_point(w, w.next)
-    probe(w, w.next, time_at(w, w.next), w.after)
-    clear(w.speed, tangent_size(w))
-    w.cause = NOT_FINITE
-    return any_member(is_finite(integrals_at(w, w.next)[0]))
-
-
-# ==== Breaks and pulses in time =====================================================================
-
-# What depends on the time alone is known ahead, so a chosen step can land on a break, and slow down before a pulse.
-
-cdef inline double pace_now(Work* w, bint of_the_drive) noexcept nogil:
-    # The inverse of the longest step, or of the time in which the drive turns a radian.
-    cdef real found[2]
-    cdef real time = splat(departure(w))
-    pace(w, &time, found)
-    return first(found[1] if of_the_drive else found[0])
-
-
-cdef inline double beyond(Work* w, double low, double high) noexcept nogil:
-    # A break so near that no step could reach it counts as passed.
-    cdef double origin = now(w) + w.sign * greater(2 * SHORTEST_SHARE * fabs(now(w)), TINY)
-    if (high - origin) * w.sign <= 0:
-        return 0.0
-    return first(past_a_break(w, splat(origin), splat(low), splat(high), False))
-
-
-cdef double next_break(Work* w, double high) noexcept nogil:
-    # The first time up to `high` that lies on or beyond a break, or NaN. By false position, to the last bit.
-    cdef double low = departure(w), ratio = beyond(w, low, high), time, found, nearest, farthest
-    cdef int n
-    if not ratio:
-        return NAN
-    for n in range(MOST_ROOT_STEPS):
-        nearest, farthest = nextafter(low, high), nextafter(high, low)
-        if nearest == high:
-            break
-        time = low + (high - low) / (ratio if n < QUICK_ROOT_STEPS or n % 2 else 2.0)
-        time = lesser(greater(time, lesser(nearest, farthest)), greater(nearest, farthest))
-        found = beyond(w, low, time)
-        if found:
-            high, ratio = time, found
-        else:
-            low, ratio = time, beyond(w, time, high)
-    return high
-
-
-cdef inline double short_of_a_break(Work* w, Slice* plan, double t, double h, double* wanted) noexcept nogil:
-    # The length to try in place of h. If that is cut short, h is still `wanted` afterwards.
-    cdef double time = next_break(w, t + w.sign * STRETCH * h), way
-    time = time if time == time else next_break(w, t + w.sign * 2 * h)
-    way = fabs(time - t)
-    if way <= lesser(STRETCH * h, plan.max_step + CLOCK_MARGIN * fabs(time)):
-        aim_at(w, (t + w.sign * way) - t, time)
-        wanted[0] = h if STRETCH * way < h else 0.0
-        return way
-    # Two equal steps are cheaper than a long one and a sliver.
-    return lesser(h, way / 2)
+    if not first(w.head[HAS_SCALES]):
+        start_scales(w)
+        # At a low order, a coordinate that starts from nothing takes its peak from the motion within the time scale.
+        for d in range(0 if MODAL or is_long(w, time) else tangent_size(w)):
+            if first(w.controller.borrowed[d]) and fabs(first(w.gauge[d])) < INFINITY:
+                w.controller.peak[d] = w.controller.angle * magnitude(w.gauge[d])
+    own = w.controller.angle * time
+    return given if 0 < given * UNRESOLVED < own else own
 
 
 # ==== The cost of a step ============================================================================
 
 # An accurate step may still be too long for its iteration, which then costs more than two shorter ones.
 
-cdef double affordable_growth(Work* w) noexcept nogil:
+cdef inline double contraction(Work* w) noexcept nogil:
+    # The mean factor by which the last iteration's first changes shrank, or zero if they were too few to tell.
+    if w.iteration.shrinkings < 2:
+        return 0.0
+    return rough_exp2(rough_log2(w.iteration.shrinkage) / w.iteration.shrinkings)
+
+
+cdef inline double affordable_growth(Work* w) noexcept nogil:
     # The factor by which the step just solved may grow before that happens.
-    cdef double contraction
-    if not IMPLICIT or first(w.head[MODE]) == KRYLOV or w.shrinkings < 2:
+    cdef double factor
+    if not IMPLICIT or first(w.head[MODE]) == KRYLOV or w.iteration.shrinkings < 2:
         return INFINITY
-    contraction = rough_exp2(rough_log2(w.shrinkage) / w.shrinkings)
-    # That of plain iteration grows with the length, and that of two halves or Newton's method with its square.
-    if SEPARABLE or uses_jacobian(w):
-        return greater(sqrt(NEWTON_CONTRACTION / contraction), MOST_COST_SHRINKAGE)
-    return greater(PLAIN_CONTRACTION / contraction, MOST_COST_SHRINKAGE)
+    # The contraction of plain iteration grows with the length, and that of two halves or Newton's with its square.
+    factor = BEST_CONTRACTION / contraction(w)
+    return greater(sqrt(factor / 2) if SEPARABLE or uses_jacobian(w) else factor, 0.5)
 
 
-cdef double effort_of(Work* w, double iterations) noexcept nogil:
+cdef inline double effort_of(Work* w, double iterations) noexcept nogil:
     # Of the step just solved, in plain iterations.
-    cdef double share = DENSE_SIZE * DENSE_EFFORT
-    return iterations + w.effort + ((iterations + DENSE_SIZE) * share if uses_jacobian(w) else 0.0)
+    cdef double share = DENSE_SIZE * PRODUCT_EFFORT
+    return iterations + w.iteration.effort + ((iterations + DENSE_SIZE) * share if uses_jacobian(w) else 0.0)
 
 
 cdef void review_solver(Work* w, double h, double effort, double accurate, double affordable) noexcept nogil:
@@ -4830,242 +6533,277 @@ cdef void review_solver(Work* w, double h, double effort, double accurate, doubl
         return
     if first(w.head[MODE]) == PLAIN:
         # Steps that grow until one cannot be solved are stiff too, though only some of them show it.
-        if stiff < 0 or (affordable < STIFF_GROWTH and accurate > NEWTON_MARGIN * affordable):
+        if stiff < 0 or (affordable < NEWTON_MARGIN / 2 and accurate > NEWTON_MARGIN * affordable):
             stiff += 1
         elif not first(w.head[CEILING]):
             stiff = 0
-        if stiff > STIFF_PATIENCE:
+        if stiff > SOLVER_PATIENCE:
             w.head[MODE], w.head[PLAIN_PACE] = splat(DENSE if DENSE_NEWTON else KRYLOV), splat(pace)
-            w.head[CEILING], trial = splat(0.0), NEWTON_TRIAL_STEPS
+            w.head[CEILING], trial = splat(0.0), PLAIN_PATIENCE
     else:
-        trial = lesser(trial + 1, NEWTON_TRIAL_STEPS) if pace < first(w.head[PLAIN_PACE]) else trial - 1
+        trial = lesser(trial + 1, PLAIN_PATIENCE) if pace < first(w.head[PLAIN_PACE]) else trial - 1
         if trial <= 0:
-            w.head[MODE], stiff = splat(PLAIN), -STEPS_AFTER_A_TRIAL
-            w.head[NEXT_STEP] = splat(lesser(first(w.head[NEXT_STEP]), PLAIN_ITERATIONS / first(w.head[PLAIN_PACE])))
+            w.head[MODE], stiff = splat(PLAIN), -MOST_TRIES
+            w.head[NEXT_STEP] = splat(lesser(first(w.head[NEXT_STEP]), SLOW_STEP / first(w.head[PLAIN_PACE])))
     w.head[STIFF_STEPS], w.head[NEWTON_TRIAL] = splat(stiff), splat(trial)
 
 
-# ==== Steps chosen by a tolerance ===================================================================
+# ==== The controller ================================================================================
 
-cdef struct Attempt:
-    double h  # signed
-    bint solved
-    double error  # over what is allowed
-    double rough  # the same, if the step holds a kink
-    double effort
-    double affordable  # the factor by which its cost lets it grow
+# The length of the next step. A step h whose error is e times what is allowed would have been just accurate at
+#
+#     a = SAFETY * h * e^(-1 / (2s + 1)),
+#
+# since its error grows as h^(2s + 1). With a' for that of the step before, the next one has the length
+#
+#     min(a * a / a',  sqrt(a * a'),  MOST_GROWTH * h,  what its cost allows,  what the features allow).
+#
+# The first term follows a falling trend, as ahead of a close approach (Gustafsson's predictive controller; Hairer
+# and Wanner, Solving Ordinary Differential Equations II, IV.8). The second keeps an error that is small by chance
+# from tempting a long step. A step with e > 1 is tried again at a, and the one after it does not grow.
+
+cdef enum Outcome:
+    TAKEN  # it is in w.next and w.kept
+    RESTART  # a switch has changed its side without a step
+    FAILED  # w.cause says why
 
 
-cdef void begin_choosing(Work* w, double tolerance) noexcept nogil:
-    w.angle = (LEAST_ANGLE + ANGLE_PER_STAGE * STAGES) * exp2(rough_log2(tolerance) / (2 * STAGES))
-    w.quickly, w.slowly = exp(-QUICK_FORGETTING * w.angle), exp(-SLOW_FORGETTING * w.angle)
+cdef inline double accurate_factor(double error) noexcept nogil:
+    return SAFETY * rough_exp2(rough_log2(error + TINY) * (-1.0 / (2 * STAGES + 1)))
 
 
-cdef void guess_onward(Work* w, double h) noexcept nogil:
+cdef inline double propose(Work* w, Attempt* step, double accurate, bint retried) noexcept nogil:
+    # The length of the step after this one, for which a is `accurate` times h.
+    cdef double h = fabs(step.h), before = first(w.head[ACCURATE_STEP]), ceiling = first(w.head[CEILING])
+    cdef double factor = lesser(accurate, 1.0 if retried else MOST_GROWTH)
+    if before:
+        factor = lesser(factor, lesser(accurate * greater(accurate * h / before, 0.5), sqrt(accurate * before / h)))
+    # Where the iteration has not shown its contraction, stay clear of the last step that could not be solved.
+    factor = lesser(factor, step.affordable if step.affordable < INFINITY or not ceiling else ceiling / h)
+    if FEATURES:
+        factor = lesser(factor, SAFETY / step.excess)
+    # Equal steps are symmetric, so their errors partly cancel.
+    if MODAL and 1 / HELD_FACTOR < factor < HELD_FACTOR * HELD_FACTOR:
+        return h
+    return lesser(factor * h, LONGEST_LENGTH)
+
+
+cdef inline void accept(Work* w, Attempt* step, double wanted, bint retried) noexcept nogil:
+    # `wanted` is the length that a switch has cut short, or zero.
+    cdef double h = fabs(step.h), ceiling = first(w.head[CEILING])
+    cdef double accurate = lesser(accurate_factor(step.error), MOST_GROWTH * MOST_GROWTH)
+    w.head[NEXT_STEP] = splat(greater(propose(w, step, accurate, retried), wanted))
+    w.head[ACCURATE_STEP] = splat(0.0 if wanted else accurate * h)
+    w.head[CEILING] = splat(ceiling * HELD_FACTOR if ceiling < MOST_GROWTH * h else 0.0)
+    w.head[LONGEST_STEP] = larger(w.head[LONGEST_STEP], splat(h))
+    w.head[SETBACKS] = larger(splat(0.0), w.head[SETBACKS] - 1.0 / PLAIN_PATIENCE)
+    w.head[SIDE_CHANGES] = splat(0.0)
+    if not (wanted or crosses_singularity(w, h)):
+        review_solver(w, h, step.effort, accurate, lesser(step.affordable, ceiling / h if ceiling else INFINITY))
+
+
+cdef inline bint has_collapsed(Work* w) noexcept nogil:
+    # Far from the origin, a collision drowns in rounding before its steps stop advancing the time. The rounding of
+    # H then nears the energy that a step moves, and has grown far since it was last negligible.
+    cdef Py_ssize_t d
+    cdef double band = first(bands_at(w, w.next)[0]), moved = 0.0, resolved = first(w.head[RESOLVED_BAND])
+    for d in range(tangent_size(w)):
+        moved += first(magnitude(pull_in(w, w.after)[d]) * w.controller.motion[d])
+    if band < (UNRESOLVED * UNRESOLVED) * moved:
+        w.head[RESOLVED_BAND] = splat(band)
+    return band > UNRESOLVED * moved and UNRESOLVED * band > MOST_GROWTH * MOST_GROWTH * resolved > 0
+
+
+cdef inline bint crawls(Work* w, Slice* plan, double t, double h) noexcept nogil:
+    return (first(w.head[SETBACKS]) > MOST_SETBACKS
+            and fmin(fabs(plan.until - t) / h, plan.steps - first(w.head[STEPS])) > ENDLESS)
+
+
+cdef inline void aim(Work* w, Attempt* step, double t, double h) noexcept nogil:
+    # About the length h, and such that the time is exact.
+    step.end, step.on_break = t + w.sign * greater(h, shortest_step(t)), False
+    step.h = step.end - t
+
+
+cdef inline void guess_onward(Work* w, double h) noexcept nogil:
     cdef double last = first(w.head[LAST_STEP])
-    if fabs(h) <= FARTHEST_GUESS * fabs(last):
+    cdef bint radau = first(w.head[MODE]) != PLAIN and first(w.head[FASTEST_RATE]) * fabs(h) > STIFF_STEP
+    # Radau's rule leaves a curved space by the size of its error, and one Newton step must bring it back.
+    use_rule(w, radau and (not LEAVES_SPACE or w.controller.tolerance < HALF_DIGITS))
+    if fabs(h) <= MOST_GROWTH * HELD_FACTOR * fabs(last):
         predict(w, w.last, 1.0, h / last)
+    elif radau:
+        clear(w.k, stages_size(w))
     else:
         guess_straight(w, h)
 
 
-cdef void attempt(Work* w, Slice* plan, double t, Attempt* step) noexcept nogil:
-    # Solve the step to w.next and w.kept, from the guess in w.k, and judge it. If that fails, w.kept is the guess.
-    cdef double iterations = first(w.head[ITERATIONS])
-    cdef double tolerance = plan.tolerance
-    cdef bint kinked
-    copy(w.kept, w.k, stages_size(w))
-    w.effort, w.shrinkings, w.tried = 0.0, 0, step.h
-    step.solved = not any_member(take_step(w, w.here, step.h, w.next, False))
-    step.error = step.rough = INFINITY
-    if not step.solved:
-        return
-    step.effort, step.affordable = effort_of(w, first(w.head[ITERATIONS]) - iterations), affordable_growth(w)
-    copy(w.kept, w.k, stages_size(w))
-    kinked = SWITCHES and differs(w, w.next, 0.0)
-    if kinked:
-        # No switch can be placed more finely than the time is.
-        tolerance += 2 * SHORTEST_SHARE * fabs(t / step.h)
-    find_allowances(w, step.h, tolerance)
-    add_correction_noise(w)
-    step.error = error_of_energy(w, step.h, tolerance, kinked)
-    if MODAL:
-        step.error = greater(step.error, error_by_modes(w, &step.rough))
-    else:
-        step.error = greater(step.error, error_by_halves(w, step.h))
+cdef inline bint passes(Work* w, Attempt* step, double reach) noexcept nogil:
+    # Try the step. If it is accurate, its verdict tells what it has met up to the share `reach`.
+    attempt(w, step)
+    if not (step.error <= 1 and step.excess <= 1):
+        return False
+    step.verdict = CLEAR
+    if SWITCHES or WATCHED:
+        set_step_path(w, step.h, step.stiff)
+    if SWITCHES:
+        step.verdict = next_switch(w, reach, &step.landing)
+        if step.verdict == WRONG_SIDE and not uses_radau(w) and measure_noise(w, step.h, w.kept):
+            set_step_path(w, step.h, step.stiff)
+            step.verdict = next_switch(w, reach, &step.landing)
+    return True
 
 
-cdef inline Obstacle obstacle_in(Work* w, double t, Attempt* step, double* share) noexcept nogil:
-    cdef double start = greater(START_MARGIN, SHORTEST_SHARE * fabs(t / step.h))
-    return obstacle(w, start, step.error <= 1 and step.rough <= 1, share)
-
-
-cdef void accept(Work* w, Slice* plan, Attempt* step, double wanted, bint retried) noexcept nogil:
-    # Propose the next length. `wanted` is the one that a switch cut short, or zero.
-    cdef double h = fabs(step.h), before = first(w.head[ACCURATE_STEP]), ceiling = first(w.head[CEILING])
-    # Where rounding sets what is allowed, the error grows with one more power of the length.
-    cdef double accurate = rough_exp2(
-        (2 * STAGES * rough_log2(safety()) - rough_log2(step.error + TINY)) * (1.0 / (2 * STAGES + 1)))
-    cdef double factor = lesser(accurate, 1.0 if retried else MOST_GROWTH)
-    if not MODAL and step.error > TELLING_ERROR:
-        factor = lesser(factor, WARY_GROWTH)
-    accurate = lesser(accurate, MOST_GROWTH * MOST_GROWTH)
-    # Ahead of a close approach, each step has to be shorter than the last one's error tells. And an error that
-    # is small by chance should not tempt the next step.
-    if before:
-        factor = lesser(factor, lesser(accurate * greater(accurate * h / before, STEEPEST_TREND),
-                                       sqrt(accurate * before / h)))
-    w.cut_short = wanted != 0
-    w.head[ACCURATE_STEP], w.head[APPROACHING] = splat(0.0 if wanted else accurate * h), splat(w.cut_short)
-    factor = lesser(factor, step.affordable)
-    factor = 1.0 if MODAL and LEAST_HELD < factor < MOST_HELD else factor
-    w.head[NEXT_STEP] = splat(lesser(greater(h * factor, wanted), ceiling if ceiling else LONGEST_LENGTH))
-    factor = CEILING_GROWTH if first(w.head[SETBACKS]) > 1 else FIRST_CEILING_GROWTH
-    w.head[CEILING] = splat(ceiling * factor if ceiling < MOST_GROWTH * h else 0.0)
-    w.head[LONGEST_STEP] = larger(w.head[LONGEST_STEP], splat(h))
-    w.head[SETBACKS] = larger(splat(0.0), w.head[SETBACKS] - SETBACK_FADING)
-    review_solver(w, h, step.effort, accurate, lesser(step.affordable, ceiling / h if ceiling else INFINITY))
-
-
-cdef inline double safety() noexcept nogil:
-    return MODAL_SAFETY if MODAL else SAFETY
-
-
-cdef void keep_speeds(Work* w) noexcept nogil:
-    # After a chosen step is committed. A coordinate is not judged by its turning point, so its speed is remembered:
-    # for long while it still swings as much, which the change of its speed tells, and else for about a radian.
-    cdef Py_ssize_t d
-    cdef real swing
-    cdef bint passed = not (SWITCHES and w.cut_short)
-    cdef double quickly = w.quickly if passed else 1.0, slowly = w.slowly if passed else 1.0, share = 1 / w.angle
-    for d in range(tangent_size(w)):
-        swing = larger(w.speed[d], magnitude(w.after[d] - w.before[d]) * share)
-        w.recent[d] *= choose(less(SWING_SHARE * w.recent[d], swing), splat(slowly), splat(quickly))
-        w.recent[d] = larger(w.recent[d], slowly * w.speed[d])
-    copy(w.before, w.after, PROBED * tangent_size(w))
-    w.probed = not BREAKS
-
-
-cdef bint has_collapsed(Work* w, Attempt* step) noexcept nogil:
-    # Far from the origin, a collision drowns in rounding before its steps stop advancing the time.
-    return (fabs(step.h) < COLLAPSE * first(w.head[LONGEST_STEP])
-            and first(bands_at(w, w.next)[0]) > DROWNED * turnover(w, step.h) > 0)
-
-
-cdef bint goes_on(Work* w, Slice* plan, double t, double h) noexcept nogil:
-    # False if the run crawls.
-    w.cause = CRAWLING
-    return (first(w.head[SETBACKS]) <= MOST_SETBACKS
-            or fmin(fabs(plan.until - t) / h, plan.steps - first(w.head[STEPS])) <= ENDLESS)
-
-
-cdef bint reaches_the_end(Work* w, Slice* plan, double t, Attempt* step) noexcept nogil:
+cdef bint reaches_the_end(Work* w, double t, double until, Attempt* step) noexcept nogil:
     # Try the last, shortened step. If it will not do, leave no trace, and so go on as a longer run would.
     cdef real head[HEAD]
-    cdef double share = 0.0, goal = w.goal, goal_length = w.goal_length
+    cdef Attempt last = step[0]
     copy(head, w.head, HEAD)
-    step.h = plan.until - t
-    aim_at(w, step.h, plan.until)
-    guess_onward(w, step.h)
-    attempt(w, plan, t, step)
-    if step.error <= 1 and obstacle_in(w, t, step, &share) == NO_OBSTACLE:
+    last.h, last.end, last.on_break = until - t, until, step.on_break and step.end == until
+    guess_onward(w, last.h)
+    if passes(w, &last, 1.0) and (last.verdict == CLEAR or last.verdict == LANDED):
+        step[0] = last
         return True
     copy(w.head, head, HEAD)
-    aim_at(w, goal_length, goal)
+    clear(w.controller.measured, tangent_size(w))
+    if last.solved and last.error > 1:
+        note_trial(w)
     return False
 
 
-cdef bint choose_step(Work* w, Slice* plan, double t, double* length) noexcept nogil:
-    # Solve a step from t that meets the tolerance, and give its length. False if there is none.
-    cdef double h = fabs(first(w.head[NEXT_STEP])), least = greater(SHORTEST_SHARE * fabs(t), TINY)
-    cdef double scale, short, low = 0.0, high = 0.0, wanted = 0.0
-    cdef bint approaching = SWITCHES and first(w.head[APPROACHING]) != 0
-    probe_start(w)
-    if not first(w.head[STEPS]):
-        clear(w.recent, tangent_size(w))
-        scale = time_scale(w, fabs(plan.until - plan.start))
-        h = h if h else FIRST_SHARE * w.angle * scale
-    h = lesser(lesser(h, plan.max_step), LONGEST_TURN / turn_of(w, 1.0))
-    if TIMED:
-        aim_at(w, NAN, 0.0)
-        h = lesser(h, 1 / pace_now(w, False))
-    short = greater(LONGEST_HOP * h, 4 * least)
-    if SWITCHES and switch_ahead(w, w.sign * short, SAME_SIDE, &low, &high):
-        length[0] = (t + w.sign * greater(fabs(high), EPS * fabs(t))) - t
-        aim_at(w, high, t + length[0])
-        w.head[NEXT_STEP], w.cut_short = splat(h), True
-        w.head[APPROACHING] = w.head[CEILING] = w.head[ACCURATE_STEP] = splat(0.0)
-        # Hops in a row, with no step between, mean that the switch chatters.
-        w.head[SETBACKS] += 0.0 if approaching else 1.0
-        return hop(w, plan.tolerance, h, high) and (approaching or goes_on(w, plan, t, fabs(length[0])))
-    if BREAKS:
-        h = short_of_a_break(w, plan, t, h, &wanted)
-    if approaching and switch_ahead(w, w.sign * STRAIGHT_SHARE * h, SAME_SIDE, &low, &high):
-        # The straight way errs by about the square of its length.
-        return find_step(w, plan, t, fabs(low) - greater(low * low / h, short / 2), greater(h, wanted), length)
-    return find_step(w, plan, t, h, wanted, length)
-
-
-cdef bint find_step(Work* w, Slice* plan, double t, double h, double wanted, double* length) noexcept nogil:
-    # Try the length h, and then shorter ones. `wanted` is the length that a switch has cut down to h, or zero.
-    cdef Attempt step
-    cdef double least = greater(SHORTEST_SHARE * fabs(t), TINY), projected = first(w.head[PROJECTED_STEPS])
-    cdef double share = 0.0, last_h = 0.0, last_error = INFINITY, shortfall = FIRST_SHORTFALL
-    cdef bint guessed = False, rejected = False
-    cdef Obstacle earlier, found = NO_OBSTACLE
-    if h >= fabs(plan.until - t) and reaches_the_end(w, plan, t, &step):
-        length[0] = step.h
-        return True
-    w.cause = STEP_UNDERFLOW
-    for _ in range(MOST_TRIES):
-        length[0] = (t + w.sign * greater(h, least)) - t
-        if guessed:
-            predict(w, w.kept, 0.0, length[0] / step.h)
-        else:
-            guess_onward(w, length[0])
-        step.h, h = length[0], fabs(length[0])
-        attempt(w, plan, t, &step)
-        if abandoned(w):
-            return False
-        w.head[PROJECTED_STEPS] = smaller(w.head[PROJECTED_STEPS], splat(projected + 1))
-        earlier, found = found, obstacle_in(w, t, &step, &share) if h > 1.5 * least else NO_OBSTACLE
-        if found == EXCURSION and (earlier == EXCURSION or not step.error <= 1):
-            found = NO_OBSTACLE  # it is the polynomial's own error
-        if found != NO_OBSTACLE:
-            wanted, h = greater(wanted, h), h * share * (1 - shortfall if found == KINK else 1.0)
-            guessed, shortfall = step.error * plan.tolerance < 1, lesser(SHORTFALL_GROWTH * shortfall, 0.5)
-            w.head[SETBACKS] += LANDING_SETBACK
-        elif step.error <= 1:
-            if not wanted and has_collapsed(w, &step):
-                break
-            accept(w, plan, &step, wanted, rejected)
-            return goes_on(w, plan, t, greater(h, wanted))
-        else:
-            w.head[REJECTED] += 1.0
-            w.head[SETBACKS] += 1.0
-            if h < 1.5 * least:
-                break
-            if step.error * plan.tolerance < 1 and not foretell(w, &step, last_h, last_error):
-                last_h, last_error = h, step.error
-            if step.solved:
-                h *= greater(safety() * pow(step.error, -0.5 / STAGES), MOST_SHRINKAGE)
-            else:
-                h *= UNSOLVED_SHRINKAGE
-                w.head[CEILING] = splat(h)
-            rejected, guessed, wanted = True, step.error * plan.tolerance < 1, 0.0
-        w.head[PROJECTED_STEPS] = splat(projected)
-    if meets_jump(w, w.sign * STRAIGHT_SHARE * first(w.head[LONGEST_STEP]), 0.0):
-        w.cause = JUMP
+cdef Outcome change_side(Work* w, Watched kind, Landing* landing, double h) noexcept nogil:
+    # Without a step. If one switch keeps changing back as the step that shows it shrinks, the motion sticks.
+    cdef double number = landing.number if kind == STATE_SWITCHES else -1.0
+    cdef bint again = first(w.head[SIDE_CHANGES]) and first(w.head[LAST_SWITCH]) == number
+    w.head[SIDE_CHANGES] += 1.0 if again else 1.0 / (1 + w.search.counts[<int>kind])
+    w.head[LAST_SWITCH], w.head[NEXT_STEP] = splat(number), splat(h / 2 if again and number >= 0 else h)
+    w.cause = STICKS
+    if first(w.head[SIDE_CHANGES]) > PLAIN_PATIENCE:
+        return FAILED
+    if kind == TIME_SWITCHES:
+        w.cause = cross_break(w, w.sign * landing.beyond)
     else:
-        w.cause = NOT_FINITE if at_the_edge(w, greater(h, least)) else STEP_UNDERFLOW
-    return False
+        move_along_path(w, splat(landing.beyond))
+        w.cause = cross_switch(w, w.path.point, landing.number)
+    return RESTART if w.cause == RUNNING else FAILED
+
+
+cdef Outcome adaptive_step(Work* w, Slice* plan, double t, double until, Attempt* step) noexcept nogil:
+    # Solve a step from t that meets the tolerance. It may go beyond `until`.
+    cdef double h = fabs(first(w.head[NEXT_STEP])), wanted = 0.0
+    cdef Verdict verdict
+    if BREAKS or SWITCHES:
+        w.cause = NO_ROOM
+        if not w.search.memory:
+            return FAILED
+        hold_sides(w)
+        if JUMPS and not IMPULSES:
+            measure_as(w, w.here, w.switches.sides)
+    if UNITS:
+        set_units(w)
+    probe_start(w)
+    if not (h and first(w.head[HAS_SCALES])):
+        h = first_length(w, h, fabs(plan.until - plan.start))
+    copy(w.controller.trial_peak, w.controller.peak, tangent_size(w))
+    clear(w.controller.measured, tangent_size(w))
+    h = lesser(h, plan.max_step if plan.adaptive else fabs(plan.step))
+    h = h if LINEAR else lesser(h, LONGEST_TURN / turn_of(w, 1.0))
+    if SINGULAR:
+        w.controller.to_singularity = time_to_singularity(w, h)
+        wanted, h = h, around_singularity(w, h)
+        wanted = wanted if h < wanted else 0.0
+    aim(w, step, t, h)
+    if BREAKS:
+        verdict = next_break(w, fabs(step.h), &step.landing)
+        if verdict == WRONG_SIDE:
+            return change_side(w, TIME_SWITCHES, &step.landing, h)
+        if verdict != CLEAR:
+            wanted, step.on_break = greater(h, wanted), verdict == LANDED
+            step.beyond_break = w.sign * step.landing.beyond
+            step.end = w.sign * greater(step.landing.place, nextafter(w.sign * t, INFINITY))
+            step.h = step.end - t
+    if (step.end - until) * w.sign >= 0 and reaches_the_end(w, t, until, step):
+        return TAKEN
+    return find_step(w, plan, t, until, wanted, step)
+
+
+cdef Outcome find_step(Work* w, Slice* plan, double t, double until, double wanted, Attempt* step) noexcept nogil:
+    # Try `step`, and then others. `wanted` is the length that a switch has cut down to it, or zero.
+    cdef double h, longest = fabs(step.h), reach = 1.0, tried = 0.0
+    cdef bint rejected = False
+    cdef int landings = 0
+    for _ in range(MOST_TRIES):
+        if tried:
+            predict(w, w.kept, 0.0, step.h / tried)
+        else:
+            guess_onward(w, step.h)
+        h = fabs(step.h)
+        if not passes(w, step, reach):
+            if abandoned(w):
+                return FAILED
+            if h < 2 * shortest_step(t):
+                break
+            if step.solved and step.error > 1 and (step.end - until) * w.sign <= 0:
+                note_trial(w)
+            tried, rejected, wanted, reach = step.h if reject(w, step) else 0.0, True, 0.0, 1.0
+            h = first(w.head[NEXT_STEP])
+            if SINGULAR and h < w.controller.to_singularity / ACROSS_SHARE / HELD_FACTOR:
+                wanted, h = h, lesser(h, around_singularity(w, h))
+                wanted = wanted if h < wanted else 0.0
+            aim(w, step, t, h)
+            longest = fabs(step.h)
+        elif step.verdict == WRONG_SIDE:
+            return change_side(w, STATE_SWITCHES, &step.landing, greater(h, wanted))
+        elif step.verdict == RESIZE:
+            wanted, tried, landings = greater(wanted, h), step.h, landings + 1
+            if step.landing.aims and landings % PLAIN_PATIENCE:
+                # Only the state can be placed more finely than the time, which is then rounded.
+                step.h, step.on_break = step.h * step.landing.place, False
+                step.end = w.sign * greater(w.sign * (t + step.h), nextafter(w.sign * t, INFINITY))
+                reach = greater(lesser(1 + LANDING_REACH, longest / fabs(step.h)), 1.0)
+            elif h < 2 * shortest_step(t):
+                step.verdict = CLEAR
+                accept(w, step, wanted, rejected)
+                return TAKEN
+            else:
+                # If the landing fails, stop short of the switch.
+                aim(w, step, t, h * (step.landing.place / 2 if step.landing.aims else step.landing.place))
+                reach = 1.0
+        elif HAS_ENERGY and not wanted and has_collapsed(w):
+            break
+        else:
+            w.head[SETBACKS] += 1.0 if landings else 0.0
+            accept(w, step, wanted, rejected)
+            w.cause = CRAWLING
+            return FAILED if crawls(w, plan, t, greater(h, wanted) if not landings else h) else TAKEN
+    w.cause = NOT_FINITE if at_the_edge(w, greater(fabs(step.h), shortest_step(t))) else STEP_UNDERFLOW
+    return FAILED
+
+
+cdef bint reject(Work* w, Attempt* step) noexcept nogil:
+    # Shorten the next step. True if this one is close enough to serve as its guess.
+    cdef double h = fabs(step.h), factor = 1 / MOST_GROWTH
+    w.head[REJECTED] += 1.0
+    w.head[SETBACKS] += 1.0
+    if not step.solved:
+        w.head[CEILING] = splat(h / 2)
+    elif step.excess > 1:
+        factor = greater(factor, lesser(SAFETY / step.excess, accurate_factor(step.error)))
+    else:
+        factor = greater(factor, accurate_factor(step.error))
+    w.head[NEXT_STEP] = splat(h * lesser(factor, SAFETY))
+    return step.error * w.controller.tolerance < 1
 
 
 cdef bint at_the_edge(Work* w, double h) noexcept nogil:
     # Whether H or the field has no value just ahead, where steps of h have failed.
     cdef Py_ssize_t d
     cdef real total
-    go_straight(w, w.sign * EDGE_LOOKAHEAD * h, w.far)
+    h *= w.sign / UNRESOLVED
+    for d in range(tangent_size(w)):
+        w.eta[d] = h * w.before[d]
+    move(w, w.here, w.eta, w.far)
+    set_time(w, w.far, now(w) + h)
     measure_point(w, w.far)
     probe(w, w.far, time_at(w, w.far), w.after)
     total = 0.0 * integrals_at(w, w.far)[0]
@@ -5074,184 +6812,203 @@ cdef bint at_the_edge(Work* w, double h) noexcept nogil:
     return not any_member(is_finite(total))
 
 
-cdef bint foretell(Work* w, Attempt* step, double last_h, double last_error) noexcept nogil:
-    # A coordinate that grows from rest as t^3 has the same relative error at every length. If a shorter step
-    # has gained too little, judge the next ones by the speeds of the longer one. True if that was done.
-    cdef Py_ssize_t d
-    if last_h and step.error > last_error * pow(fabs(step.h) / last_h, STAGES):
-        for d in range(tangent_size(w)):
-            w.recent[d] = larger(w.recent[d], w.foretold[d])
-        return True
-    copy(w.foretold, w.speed, tangent_size(w))
-    return False
-
-
 # ==== Events ========================================================================================
 
-# Lengths here are shares of the step h that has just been solved.
+# The step is parted into stretches in which each event's formula is ruled out or monotone. A sign on the path is
+# certain if the formula is further from zero than the path's error can move it. Where it turns any nearer, an output
+# step gives its true value. Between certain signs that differ, output steps find the zero.
+#
+# An event occurs only if its formula has been clear of its rounding since the last time. So it never occurs twice
+# at one zero, nor at the start, nor by noise alone.
 
-cdef inline bint crosses(double before, double after) noexcept nogil:
-    # A zero counts where it is reached, and not again where it is left.
-    return (before < 0 and after >= 0) or (before > 0 and after <= 0)
-
-
-cdef inline bint counts(int e, double h, double before, double after) noexcept nogil:
-    return crosses(before, after) and EVENT_DIRECTIONS[e] * before * h <= 0
-
-
-cdef double watched_at(Work* w, double h, double share, int e) noexcept nogil:
-    cdef real values[WATCHED + 1]
-    if not side_step(w, h, share * h):
-        w.lost = True
-        return NAN
-    watch_point(w, w.side, values)
-    return first(values[e])
-
-
-cdef double crossing(Work* w, double h, int e, double a, double at_a, double b, double at_b) noexcept nogil:
-    # The Anderson-Bjorck rule on true steps. Gives the end of the bracket that lies past the zero.
-    cdef double share, value, weight, margin
-    cdef int n, side = 0
-    for n in range(1, MOST_ROOT_STEPS + 1):
-        if at_b == 0 or b - a <= EVENT_PRECISION * b or w.lost:
-            break
-        share, margin = (a * at_b - b * at_a) / (at_b - at_a), EVENT_PRECISION / 2 * b
-        share = fmin(fmax(share, a + margin), b - margin) if n % BISECT_EVERY else (a + b) / 2
-        value = watched_at(w, h, share, e)
-        if crosses(at_a, value):
-            weight = 1 - value / at_b if side > 0 else 1.0
-            b, at_b, at_a, side = share, value, at_a * (weight if weight > 0 else 0.5), 1
-        else:
-            weight = 1 - value / at_a if side < 0 else 1.0
-            a, at_a, at_b, side = share, value, at_b * (weight if weight > 0 else 0.5), -1
-    return b
-
-
-cdef bint dips(const double* values, int j, double* offset) noexcept nogil:
-    # Whether the parabola through three samples about j turns near zero, and how many samples from j.
-    cdef double slope = (values[j + 1] - values[j - 1]) / 2, bend = values[j + 1] - 2 * values[j] + values[j - 1]
-    if not bend:
-        return False
-    offset[0] = -slope / bend
-    return ((values[j] + offset[0] * slope / 2) / bend < NEAR_MISS
-            and (-1 if j == 1 else -0.5) < offset[0] <= (1 if j == SAMPLES - 1 else 0.5))
-
-
-cdef int brackets(Work* w, double h, int e, double* shares, double* values) noexcept nogil:
-    # Shares of the step, with true values of event e, between which it has at most one zero. Gives their
-    # number. The samples come from the step's polynomial, and true steps replace them in case of doubt.
-    cdef double sampled[SAMPLES + 1]
-    cdef double offset = 0.0
-    cdef int j, n = 1, changes = 0
-    cdef bint doubt = False
-    for j in range(SAMPLES + 1):
-        sampled[j] = first(of_node(w.samples, j - 1, WATCHED, e) if 0 < j < SAMPLES
-                           else w.bounds[e + (WATCHED if j else 0)])
-    for j in range(1, SAMPLES + 1):
-        changes += crosses(sampled[j - 1], sampled[j])
-        doubt = doubt or (j < SAMPLES and dips(sampled, j, &offset))
-    shares[0], values[0] = 0.0, sampled[0]
-    if doubt or changes != crosses(sampled[0], sampled[SAMPLES]):
-        for j in range(1, SAMPLES):
-            sampled[j] = watched_at(w, h, <double>j / SAMPLES, e)
-        for j in range(1, SAMPLES):
-            shares[n], values[n] = <double>j / SAMPLES, sampled[j]
-            if dips(sampled, j, &offset) and offset and (j + offset) / SAMPLES > shares[n - 1]:
-                shares[n + 1], values[n + 1] = shares[n], values[n]
-                shares[n + (offset > 0)] = (j + offset) / SAMPLES
-                values[n + (offset > 0)] = watched_at(w, h, (j + offset) / SAMPLES, e)
-                n += 1
-            n += 1
-    shares[n], values[n] = 1.0, sampled[SAMPLES]
-    return n + 1
+cdef struct Harvest:
+    double* rows  # each with the event's number in front
+    Py_ssize_t count
+    double start  # the times of the step
+    double end
+    double passed  # an event up to this time does not stop the run
+    bint stops
+    double stop  # the share of the step at which one does
+    double stop_time
 
 
 cdef inline Py_ssize_t event_room() noexcept nogil:
-    return (2 * SAMPLES + 1) * WATCHED
+    # One stretch adds at most five rows for each event.
+    return SAMPLES * WATCHED
 
 
-cdef inline void watch_point(Work* w, const real* point, real* values) noexcept nogil:
-    watch(w, point, time_at(w, point), values)
+cdef const real* point_within(Work* w, double share, bint tested) noexcept nogil:
+    if share == 0 or share == 1:
+        return w.next if share else w.here
+    w.events.lost = w.events.lost or not output_step(w, w.path.length, share * w.path.length, tested)
+    return w.output
 
 
-cdef inline void sample_step(Work* w, double h, int block, real* out) noexcept nogil:
-    # A block of samples of the polynomial in w.kept, about the centre w.c.
-    blend(table_block(w.sample_path, block, STAGES), 1, STAGES, w.kept, tangent_size(w), w.y)
-    locate(w, w.c, w.y, out)
-    if TIMED:
-        time_at(w, out)[0] = time_within(now(w), h, coefficient(w.sample_nodes, block))
+cdef void watch_output(Work* w, double share) noexcept nogil:
+    # The true values at this share go to w.search.values.
+    cdef const real* point = point_within(w, share, False)
+    watch_point(w, EVENT_FORMULAS, point, time_at(w, point), w.path.blur, w.search.values)
 
 
-cdef void sample_events(Work* w, double h) noexcept nogil:
-    cdef Py_ssize_t b
-    watch_point(w, w.here, w.bounds)
-    watch_point(w, w.next, w.bounds + WATCHED)
-    centre(w, w.here, increment(w, w.kept, w.eta), w.c)
+cdef void record_event(Work* w, Harvest* found, int e, const real* point, double time) noexcept nogil:
+    cdef double* row = found.rows + found.count * (row_size(w) + 1)
+    row[0] = e
+    write_row(w, <real*>point, splat(time), row + 1, 0)
+    found.count += 1
+
+
+cdef void locate_event(Work* w, Harvest* found, int e, double share, double value) noexcept nogil:
+    # It lies between its last certain sign and this share.
+    cdef double time, side = first(w.events.side[e]), low = first(w.events.share[e])
+    cdef Bracket on_path, exact = Bracket(EVENT_FORMULAS, e, side, 0.0, True, low, share,
+                                          side * first(w.events.value[e]), side * value, 0.0)
+    if share > low:
+        on_path = exact
+        on_path.exact = False
+        close_bracket(w, &on_path, NAN)
+        exact.slope = on_path.slope
+        close_bracket(w, &exact, on_path.high)
+    time = found.start + exact.high * w.path.length if exact.high < 1 else found.end
+    record_event(w, found, e, point_within(w, exact.high, True), time)
+    if EVENT_STOPS[e] and exact.high < found.stop and (time - found.passed) / w.path.length >= HALF_DIGITS:
+        found.stops, found.stop, found.stop_time = True, exact.high, time
+
+
+cdef void visit(Work* w, Harvest* found, int e, double share, double value, double noise) noexcept nogil:
+    # The event's sign is certain at this share.
+    cdef double side = first(w.events.side[e])
+    if side and side * value <= 0:
+        if EVENT_DIRECTIONS[e] * side * w.path.length <= 0:
+            locate_event(w, found, e, share, value)
+        w.events.side[e] = splat(0.0)
+    if fabs(value) > SWITCH_MARGIN * noise:
+        w.events.side[e] = splat(copysign(1.0, value))
+    if value == value:
+        w.events.share[e], w.events.value[e] = splat(share), splat(value)
+    else:
+        w.events.side[e] = splat(0.0)
+
+
+cdef void visit_exactly(Work* w, Harvest* found, int e, double share) noexcept nogil:
+    watch_output(w, share)
+    visit(w, found, e, share, first(w.search.values[e]), EPS * first(w.search.noise[e]))
+
+
+cdef bint resolves_events(Work* w, double low, double high) noexcept nogil:
+    # Sample a stretch. True if each formula is ruled out in it, or is monotone, or is flat to rounding.
+    cdef real excess[3]
+    cdef real length = splat(w.path.length), most = splat(0.0)
+    cdef double noise, middle = lesser(greater(0.5, low), high)
+    cdef bint resolved = True
+    cdef Shape shape
+    cdef int b, e
+    clear(w.events.noise, WATCHED)
     for b in range(SAMPLE_BLOCKS):
-        sample_step(w, h, b, w.nearby)
-        watch_point(w, w.nearby, w.samples + b * WATCHED)
+        watch_at(w, EVENT_FORMULAS, places_of(w, b, low, high), w.path.blur, w.search.samples + b * WATCHED)
+        for e in range(WATCHED):
+            w.events.noise[e] = larger(w.events.noise[e], EPS * max_across(w.search.noise[e]))
+        if EVENT_FEATURES:
+            event_excess(w, w.path.centre, w.path.y, w.path.slope, time_at(w, w.path.point), &length, excess)
+            most = larger(most, larger(excess[0], excess[1]))
+    for e in range(WATCHED):
+        noise = first(w.events.noise[e])
+        shape = shape_of(w, EVENT_FORMULAS, e, noise, SWITCH_MARGIN * noise + doubt_at(w, e, middle))
+        w.events.next_trend[e], w.events.last[e] = splat(shape.trend), splat(sample_of(w, EVENT_FORMULAS, SAMPLES - 1, e))
+        if not (shape.trend or shape.most - shape.least <= SWITCH_MARGIN * noise
+                or greater(shape.least, -shape.most) > SWITCH_MARGIN * noise + doubt_at(w, e, middle)):
+            resolved = False
+    return (resolved and first(max_across(most)) * (high - low) <= 1) or high - low <= finest_share(w)
 
 
-cdef Py_ssize_t add_companions(
-        Work* w, double h, double stop, double time, double* rows, Py_ssize_t found) noexcept nogil:
-    # Record the events that rounding alone puts after the one that stops the run. Gives the number of rows.
-    cdef Py_ssize_t e, j, size = row_size(w) + 1
+cdef inline double doubt_at(Work* w, int e, double share) noexcept nogil:
+    return w.search.doubt[e] * share * (1 - share)
+
+
+cdef inline double finest_share(Work* w) noexcept nogil:
+    return NOISE * greater(1.0, fabs(now(w) / w.path.length))
+
+
+cdef double search_events(Work* w, Harvest* found, double low) noexcept nogil:
+    # From the share `low` until the step ends, an event stops the run or the rows are full. Gives that share.
+    cdef double high, value, noise, width = 1 - low
+    cdef int e
+    for e in range(WATCHED):
+        w.events.share[e], w.events.trend[e] = splat(low), splat(0.0)
+        visit_exactly(w, found, e, low)
+    while low < 1 and not (found.stops or found.count + 5 * WATCHED > event_room() or w.events.lost):
+        high = 1.0 if width >= 1 - low else low + width
+        w.events.lost = w.halted
+        if not resolves_events(w, low, high):
+            width = (high - low) / 2
+            continue
+        for e in range(WATCHED):
+            if first(w.events.share[e]) < low and first(w.events.trend[e] * w.events.next_trend[e]) <= 0:
+                visit_exactly(w, found, e, low)
+            value, noise, w.events.trend[e] = first(w.events.last[e]), first(w.events.noise[e]), w.events.next_trend[e]
+            if high < 1 and not fabs(value) <= SWITCH_MARGIN * noise + doubt_at(w, e, high):
+                visit(w, found, e, high, value, noise)
+        low, width = high, 2 * width
+    for e in range(WATCHED):
+        visit_exactly(w, found, e, low)
+    return low
+
+
+cdef void keep_those_before_the_stop(Work* w, Harvest* found) noexcept nogil:
+    # With them go any that rounding alone puts after it.
+    cdef Py_ssize_t e, j, d, size = row_size(w) + 1, count = found.count
+    cdef double before[WATCHED + 1]
+    cdef double after[WATCHED + 1]
+    cdef double h = w.path.length
+    cdef double* rows = found.rows
     cdef bint known
-    if WATCHED == 1 or not side_step(w, h, (stop + SAME_EVENT) * h):
-        return found
-    watch_point(w, w.side, w.bounds + WATCHED)
-    if stop > SAME_EVENT and not side_step(w, h, (stop - SAME_EVENT) * h):
-        return found
-    watch_point(w, w.side if stop > SAME_EVENT else w.here, w.bounds)
-    if stop == 1:
-        copy(w.side, w.next, point_size(w))
-    elif not side_step(w, h, stop * h):
-        return found
-    for e in range(WATCHED):
-        known = False
-        for j in range(found):
-            known = known or (rows[j * size] == e and (time - rows[j * size + 1]) / h < SAME_EVENT)
-        if not known and counts(e, h, first(w.bounds[e]), first(w.bounds[WATCHED + e])):
-            rows[found * size] = e
-            write_row(w, w.side, splat(time), rows + found * size + 1, 0)
-            found += 1
-    return found
-
-
-cdef bint find_events(Work* w, Slice* plan, double t, double h, double end, double* stop) noexcept nogil:
-    # Record the events in (t, end]. True if one stops the run, at the share `stop` of the step.
-    cdef double shares[2 * SAMPLES]
-    cdef double values[2 * SAMPLES]
-    cdef double share, time, stop_time = end
-    cdef bint stops = False
-    cdef Py_ssize_t e, j, d, size = row_size(w) + 1, found = 0, kept = 0
-    cdef double* rows = plan.events + events_written(w) * size
-    w.lost = False
-    sample_events(w, h)
-    for e in range(WATCHED):
-        for j in range(brackets(w, h, e, shares, values) - 1):
-            if not counts(e, h, values[j], values[j + 1]):
-                continue
-            share = crossing(w, h, e, shares[j], values[j], shares[j + 1], values[j + 1])
-            if share == 1:
-                copy(w.side, w.next, point_size(w))
-            elif not side_step(w, h, share * h):
-                w.lost = True
-            time = t + share * h if share < 1 else end
-            rows[found * size] = e
-            write_row(w, w.side, splat(time), rows + found * size + 1, 0)
-            found += 1
-            if EVENT_STOPS[e] and (not stops or share < stop[0]) and (time - plan.passed) / h >= SAME_EVENT:
-                stops, stop[0], stop_time = True, share, time
-    for j in range(found):
-        if (rows[j * size + 1] - stop_time) * h <= 0:
+    found.count = 0
+    for j in range(count):
+        if (rows[j * size + 1] - found.stop_time) * h <= 0:
             for d in range(size):
-                rows[kept * size + d] = rows[j * size + d]
-            kept += 1
-    if stops:
-        kept = add_companions(w, h, stop[0], stop_time, rows, kept)
-    w.head[EVENTS] += <double>kept
-    return stops
+                rows[found.count * size + d] = rows[j * size + d]
+            found.count += 1
+    for j in range(2 if WATCHED > 1 else 0):
+        watch_output(w, found.stop + HALF_DIGITS if j else greater(found.stop - HALF_DIGITS, 0.0))
+        for e in range(WATCHED):
+            before[e], after[e] = after[e] if j else 0.0, first(w.search.values[e])
+    for e in range(WATCHED if WATCHED > 1 else 0):
+        known = False
+        for j in range(found.count):
+            known = known or (rows[j * size] == e and (found.stop_time - rows[j * size + 1]) / h < HALF_DIGITS)
+        if not known and before[e] and before[e] * copysign(1.0, after[e]) * (after[e] != 0) <= 0:
+            if EVENT_DIRECTIONS[e] * before[e] * h <= 0:
+                record_event(w, found, e, point_within(w, found.stop, False), found.stop_time)
+
+
+cdef void arm_events(Work* w) noexcept nogil:
+    # At the start of a run, whose state has no rounding but its own.
+    cdef int e
+    clear(w.nearby, state_size(w))
+    w.path.length = 0.0
+    watch_point(w, EVENT_FORMULAS, w.here, time_at(w, w.here), w.nearby, w.search.values)
+    for e in range(WATCHED):
+        if fabs(first(w.search.values[e])) > SWITCH_MARGIN * EPS * first(w.search.noise[e]):
+            w.events.sides[e] = splat(copysign(1.0, first(w.search.values[e])))
+
+
+cdef bint find_events(Work* w, Slice* plan, Harvest* found) noexcept nogil:
+    # Write the events of the step whose path is set. False if the buffer fills first: the next slice then solves
+    # the same step again, and goes on from where this one has come to.
+    cdef double h = fabs(w.path.length)
+    w.events.lost, found.stops, found.stop = False, False, INFINITY
+    copy(w.events.side, w.events.sides, WATCHED)
+    find_doubts(w, EVENT_FORMULAS)
+    while first(w.head[SEARCHED]) < h and not (found.stops or w.events.lost):
+        if events_written(w) + event_room() > plan.event_room:
+            w.resumable[EVENTS], w.resumable[SEARCHED] = w.head[EVENTS], w.head[SEARCHED]
+            copy(w.events.sides, w.events.side, WATCHED)
+            return False
+        found.rows, found.count = plan.events + events_written(w) * (row_size(w) + 1), 0
+        w.head[SEARCHED] = splat(h * search_events(w, found, first(w.head[SEARCHED]) / h))
+        if found.stops:
+            keep_those_before_the_stop(w, found)
+        w.head[EVENTS] += <double>found.count
+    return True
 
 
 # ==== The step loop =================================================================================
@@ -5273,6 +7030,8 @@ cdef void start_run(Work* w) noexcept nogil:
     if DRIVEN:
         account_at(w, w.here)[<int>AIM] = w.target[0]
     w.head[STARTED], w.head[FIRST_ENERGY], w.head[CONTRACTION] = splat(1.0), energy_at(w, w.here), splat(1.0)
+    if WATCHED and MEMBERS == 1:
+        arm_events(w)
 
 
 cdef int keep_times(Work* w, Slice* plan, double t, double h, double end) noexcept nogil:
@@ -5287,19 +7046,20 @@ cdef int keep_times(Work* w, Slice* plan, double t, double h, double end) noexce
         if time == t:
             point = w.here
         elif time != end:
-            point = w.side
+            point = w.output
             aim_at(w, time - t, time)
-            if not side_step(w, h, time - t):
-                return w.cause
+            if not output_step(w, h, time - t, True):
+                return NOT_CONVERGED if w.adaptive else w.cause
         if not keep_row(w, plan, point, time):
             return RUNNING
     return FINISHED
 
 
 cdef inline void count_step(Work* w, double t) noexcept nogil:
-    w.head[STEPS] += 1.0
     w.head[TIME] = splat(t)
-    w.head[NEWTON_STEPS] += 1.0 if IMPLICIT and first(w.head[MODE]) != PLAIN else 0.0
+    if not SPLITS or not first(w.head[SPLITTING]):
+        w.head[STEPS] += 1.0
+        w.head[NEWTON_STEPS] += 1.0 if IMPLICIT and first(w.head[MODE]) != PLAIN else 0.0
     w.head[ENERGY_ERROR] = larger(w.head[ENERGY_ERROR], magnitude(energy_at(w, w.next) - w.head[FIRST_ENERGY]))
     if ACCOUNTS and HAS_ENERGY:
         w.head[BALANCE_ERROR] = larger(w.head[BALANCE_ERROR], imbalance(w, w.next))
@@ -5315,56 +7075,147 @@ cdef int fail(Work* w, double h, int status) noexcept nogil:
     if abandoned(w):
         take_back(w)
         return RUNNING
-    w.head[FAILED_STEP], w.head[RESIDUAL] = splat(h), splat(w.residual)
+    w.head[FAILED_STEP], w.head[RESIDUAL] = splat(h), splat(w.iteration.residual)
     w.head[FAILED_TURN] = splat(turn_of(w, h))
     return status
 
 
-cdef bint ends_inside(Work* w, Slice* plan, double t, double h, double end, bint last, int* status) noexcept nogil:
-    # Attend to what falls within the step just solved, which is in w.kept and w.next. True if the slice ends
-    # with it, and then with this status. A step that is cut short ends the run, and is not part of a resumed one.
-    cdef double stop = 1.0
-    cdef bint stopped = False
-    if plan.chosen and (end - plan.until) * w.sign > 0:
-        aim_at(w, plan.until - t, plan.until)
-        if not side_step(w, h, plan.until - t):
-            status[0] = fail(w, h, w.cause)
-            return True
-        copy(w.kept, w.k, stages_size(w))
-        copy(w.next, w.side, point_size(w))
-        h, end, last = plan.until - t, plan.until, True
+cdef enum:
+    GOES_ON = -1  # in place of a status: the step is to be taken
+    TRIES_AGAIN = -2  # it is forgotten, and another is to be tried
+
+
+cdef int output_failed(Work* w, double h, int status) noexcept nogil:
+    # A step within an adaptive one has shown that this one missed something. A fixed step has no remedy.
+    take_back(w)
+    if abandoned(w) or not w.adaptive or fabs(h) < 2 * shortest_step(first(w.head[TIME])):
+        return fail(w, h, status)
+    w.head[NEXT_STEP], w.head[ACCURATE_STEP] = splat(fabs(h) / 2), splat(0.0)
+    w.head[REJECTED] += 1.0
+    return TRIES_AGAIN
+
+
+cdef int attend_to_step(Work* w, Slice* plan, double t, double until, Attempt* step) noexcept nogil:
+    # Write the events and the rows of `times` that fall within the step in w.kept and w.next, and cut it short at
+    # `until` or at a stop. Gives the status if the slice ends with it.
+    cdef Harvest found
+    cdef int status
+    if w.adaptive and (step.end - until) * w.sign > 0:
+        aim_at(w, until - t, until)
+        if not output_step(w, step.h, until - t, True):
+            return output_failed(w, until - t, NOT_CONVERGED)
+        copy(w.kept, w.controller.stages, stages_size(w))
+        copy(w.next, w.output, point_size(w))
+        step.h, step.end, step.verdict, step.on_break = until - t, until, CLEAR, False
+        if WATCHED:
+            find_allowance(w, step.h, w.kept)
+            set_step_path(w, step.h, step.stiff)
+    if JUMPS and not IMPULSES and w.adaptive and (step.on_break or step.end == until):
+        measure_as(w, w.next, NULL)
+    found.stops = False
     if WATCHED:
-        stopped = find_events(w, plan, t, h, end, &stop)
-        if w.lost or (stop < 1 and not side_step(w, h, stop * h)):
-            w.head[EVENTS] = w.resumable[EVENTS]
-            status[0] = fail(w, h, NOT_CONVERGED)
-            return True
-        if stop < 1:
-            copy(w.next, w.side, point_size(w))
-            end = t + stop * h
-    status[0] = keep_times(w, plan, t, h, end)
-    if status[0] != FINISHED:
+        found.start, found.end, found.passed = t, step.end, plan.passed
+        if not find_events(w, plan, &found):
+            take_back(w)
+            return RUNNING
+        if found.stops and found.stop < 1:
+            copy(w.next, point_within(w, found.stop, False), point_size(w))
+            step.end = found.stop_time
+        if w.events.lost:
+            w.events.lost = False
+            return output_failed(w, step.h, NOT_CONVERGED)
+    status = keep_times(w, plan, t, step.h, step.end) if plan.timed else <int>FINISHED
+    if status == RUNNING:
         # The next slice solves the same step again, and writes the remaining rows.
         take_back(w)
-        status[0] = fail(w, h, status[0])
-        return True
-    if not (stopped or last):
-        return False
-    count_step(w, end)
-    if not plan.timed:
-        keep_row(w, plan, w.next, end)
-    status[0] = STOPPED if stopped else FINISHED
-    return True
+        return RUNNING
+    if status != FINISHED:
+        return output_failed(w, step.h, status)
+    return <int>STOPPED if found.stops else <int>GOES_ON
 
 
-cdef inline void commit(Work* w) noexcept nogil:
+cdef inline void commit(Work* w, Attempt* step) noexcept nogil:
     # A member that has ended keeps its last state, which is finite and so costs no slow paths.
     cdef Py_ssize_t d
-    w.probed = False
+    w.head[LAST_STEP], w.probed = splat(step.h), False
     for d in range(point_size(w)):
         w.here[d] = choose(w.alive, w.next[d], w.here[d]) if MEMBERS > 1 else w.next[d]
     for d in range(stages_size(w)):
         w.last[d] = choose(w.alive, w.kept[d], splat(0.0)) if MEMBERS > 1 else w.kept[d]
+    if WATCHED:
+        copy(w.events.sides, w.events.side, WATCHED)
+        w.head[SEARCHED] = larger(splat(0.0), w.head[SEARCHED] - fabs(step.h))
+    if MEMBERS == 1 and w.adaptive:
+        keep_scales(w)
+        copy(w.before, w.after, PROBED * tangent_size(w))
+        w.probed = True
+
+
+cdef inline int cross_at_the_end(Work* w, Attempt* step) noexcept nogil:
+    # Change the side of any switch that the step just taken has landed on. Gives the run's status.
+    cdef int status = RUNNING
+    if SWITCHES and step.verdict == LANDED:
+        w.head[CEILING] = splat(0.0)
+        status = cross_switch(w, w.far, step.landing.number)
+    if BREAKS and step.on_break and status == RUNNING:
+        if JUMPS and not IMPULSES:
+            measure_as(w, w.here, w.switches.sides)
+        status = cross_break(w, step.beyond_break)
+    return status
+
+
+cdef inline void set_mode(Work* w, bint adaptive) noexcept nogil:
+    if MEMBERS == 1:
+        w.adaptive = w.bare = adaptive
+        if not adaptive:
+            w.switches.held = NULL
+            reset_units(w)
+            use_rule(w, False)
+
+
+cdef inline int fixed_step_of_run(Work* w, Slice* plan, Attempt* step) noexcept nogil:
+    # Solve it to w.next and w.kept. Gives the status if the slice ends with it.
+    cdef mask failed
+    cdef bint jumps = False
+    aim_at(w, step.h, step.end)
+    predict(w, w.last, 1.0, step.h / plan.step)
+    if HISTORY and step.h == plan.step:
+        anticipate(w)
+    failed = fixed_step(w, step.h, w.next, True)
+    if w.lacking or any_member(failed):
+        jumps = w.cause == JUMP and not abandoned(w)
+        if MEMBERS > 1 and not abandoned(w):
+            retire(w, plan, failed, HANDED_OVER)
+        elif not (jumps and SPLITS):
+            return fail(w, step.h, w.cause)
+    copy(w.kept, w.k, stages_size(w))
+    if MEMBERS == 1 and not jumps and (WATCHED or SPLITS or may_hide_a_jump(w, step.h)):
+        jumps = follow_fixed_step(w, step.h)
+    if not jumps:
+        return GOES_ON
+    if not SPLITS:
+        return fail(w, step.h, JUMP)
+    take_back(w)
+    w.head[SPLITTING], w.head[NEXT_STEP], w.probed = splat(1.0), splat(plan.step), False
+    return TRIES_AGAIN
+
+
+cdef inline bint may_hide_a_jump(Work* w, double h) noexcept nogil:
+    # Automatic weights can mend a jump of H, by moving the state in a way that has nothing to do with it.
+    if not (SWITCHES and ENERGY_MAY_JUMP and KEEPS_ENERGY and weighs(w)) or w.projected:
+        return False
+    return first(w.alpha[0]) != 0 and first(correction_size(w, h)) > HALF_DIGITS
+
+
+cdef bint follow_fixed_step(Work* w, double h) noexcept nogil:
+    # Set its path. True if something jumps along that.
+    cdef bint suspect = SPLITS or may_hide_a_jump(w, h), stiff = step_times_rate(w, h) > STIFF_STEP
+    probe_start(w)
+    measure_defect(w, h, w.kept)
+    find_motion(w, w.kept)
+    w.controller.move = 0.0
+    set_step_path(w, h, stiff)
+    return suspect and path_meets_jump(w)
 
 
 cdef inline bint buffers_are_full(Work* w, Slice* plan) noexcept nogil:
@@ -5373,14 +7224,18 @@ cdef inline bint buffers_are_full(Work* w, Slice* plan) noexcept nogil:
 
 cdef int advance(Work* w, Slice* plan) noexcept nogil:
     # Step until the run ends, a buffer is full or the time is up. Gives the status of the live members.
-    cdef double t, h = 0.0, end, steps, deadline = seconds_now() + plan.seconds
+    # A step that is cut short, by `until` or by an event, ends the run and is not part of a resumed one.
+    cdef double t, until, steps, deadline = seconds_now() + plan.seconds
     cdef Py_ssize_t taken = 0, due = plan.every - <Py_ssize_t>first(w.head[STEPS]) % plan.every
-    cdef bint last
-    cdef int status = RUNNING
-    cdef mask failed
+    cdef bint last, splitting
+    cdef int status
+    cdef Attempt step
+    cdef Outcome outcome
     choose_solver(w, plan.solver)
-    if MEMBERS == 1 and plan.chosen:
-        begin_choosing(w, plan.tolerance)
+    set_mode(w, plan.adaptive)
+    w.switches.held = NULL
+    if MEMBERS == 1 and (plan.adaptive or SPLITS):
+        set_tolerances(w, plan.tolerance if plan.adaptive else pow(HALF_DIGITS, min(STAGES + 1, 3) / 2.0), plan.atol)
     if not first(w.head[STARTED]):
         start_run(w)
         copy(w.resumable, w.head, HEAD)
@@ -5389,9 +7244,9 @@ cdef int advance(Work* w, Slice* plan) noexcept nogil:
         keep_row(w, plan, w.here, plan.start)
     while any_member(w.alive):
         copy(w.resumable, w.head, HEAD)
-        t, steps = first(w.head[TIME]), first(w.head[STEPS])
-        last = steps >= plan.steps
-        if (t == plan.until or last) if plan.chosen else (last and not plan.remainder):
+        t, steps, until = first(w.head[TIME]), first(w.head[STEPS]), plan.until
+        last, splitting = steps >= plan.steps, SPLITS and first(w.head[SPLITTING]) != 0
+        if (t == plan.until or last) if plan.adaptive else (last and not plan.remainder):
             if plan.timed:
                 return keep_times(w, plan, t, 1.0, t)
             return FINISHED if due == plan.every or keep_row(w, plan, w.here, t) else RUNNING
@@ -5401,49 +7256,65 @@ cdef int advance(Work* w, Slice* plan) noexcept nogil:
             break
         taken += 1
 
-        if MEMBERS == 1 and plan.chosen:
-            if not choose_step(w, plan, t, &h):
-                return fail(w, h, w.cause)
-            last = h == plan.until - t
-            end = plan.until if last else first(time_at(w, w.next)[0]) if TIMED else t + h
+        if not plan.adaptive:
+            step.h, step.end = plan.remainder if last else plan.step, plan.start + (steps + 1) * plan.step
+            step.end = plan.until if last else step.end
+            until = plan.until if steps + 1 == plan.steps and not plan.remainder else step.end
+            if SPLITS:
+                set_mode(w, splitting)
+        if MEMBERS == 1 and w.adaptive:
+            outcome = adaptive_step(w, plan, t, until, &step)
+            if outcome == FAILED:
+                return fail(w, step.h, w.cause)
+            status = TRIES_AGAIN if outcome == RESTART else GOES_ON
         else:
-            h = plan.remainder if last else plan.step
-            t, end = plan.start + steps * plan.step, plan.start + (steps + 1) * plan.step
+            t = plan.start + steps * plan.step
             set_time(w, w.here, t)
-            aim_at(w, h, plan.until if last else end)
-            if last or (steps + 1 == plan.steps and not plan.remainder):
-                end = plan.until
-            predict(w, w.last, 1.0, h / plan.step)
-            if HISTORY and not last:
-                anticipate(w)
-            failed = insist(w, h, w.next)
-            if w.lacking or any_member(failed):
-                if MEMBERS == 1 or abandoned(w):
-                    return fail(w, h, w.cause)
-                retire(w, plan, failed, HANDED_OVER)
-            copy(w.kept, w.k, stages_size(w))
-        if (WATCHED or last or plan.chosen or plan.timed) and ends_inside(w, plan, t, h, end, last, &status):
+            status, step.end = fixed_step_of_run(w, plan, &step), until
+        if status == GOES_ON and (WATCHED or plan.timed or (MEMBERS == 1 and w.adaptive)):
+            status = attend_to_step(w, plan, t, until, &step)
+        if status == TRIES_AGAIN:
+            continue
+        if status != GOES_ON and status != STOPPED:
             return status
 
-        count_step(w, end)
-        w.head[LAST_STEP] = splat(h)
-        if HISTORY and not plan.chosen:
-            remember(w)
-        commit(w)
-        if MEMBERS == 1 and plan.chosen:
-            keep_speeds(w)
-        due -= 1
+        if splitting and (step.end == until or status == STOPPED):
+            w.head[SPLITTING], splitting = splat(0.0), False
+        count_step(w, step.end)
+        if status == STOPPED or (step.end == until and (plan.adaptive or last)):
+            if not plan.timed:
+                keep_row(w, plan, w.next, step.end)
+            return STOPPED if status == STOPPED else FINISHED
+        if MEMBERS == 1 and w.adaptive:
+            if SWITCHES and step.verdict == LANDED:
+                move_along_path(w, splat(step.landing.beyond))
+                copy(w.far, w.path.point, point_size(w))
+        else:
+            if HISTORY:
+                remember(w)
+            if SPLITS:
+                # The next step finds its sides at its own start.
+                w.head[HAS_SIDES] = splat(0.0)
+        commit(w, &step)
+        due -= not splitting
         if not due:
             due = plan.every
             if not plan.timed:
-                keep_row(w, plan, w.here, end)
+                keep_row(w, plan, w.here, step.end)
+        if MEMBERS == 1 and w.adaptive:
+            status = cross_at_the_end(w, &step)
+            w.probed = w.probed and (plan.adaptive or splitting)
+            if status != RUNNING:
+                copy(w.resumable, w.head, HEAD)
+                return fail(w, step.h, status)
     return RUNNING
 
 
 # ==== Calls from the runtime ========================================================================
 
 cdef enum:  # what `extents` writes; the sites of each column follow
-    STATE_EXTENT, TANGENT_EXTENT, DIFFERENTIAL_EXTENT, OBSERVED_EXTENT, SCRATCH_EXTENT, TABLE_EXTENT, FIRST_COLUMN
+    STATE_EXTENT, TANGENT_EXTENT, DIFFERENTIAL_EXTENT, OBSERVED_EXTENT, SCRATCH_EXTENT, TABLE_EXTENT
+    TIME_SIDES_EXTENT, SIDES_EXTENT, TIME_CLEARANCES_EXTENT, STATE_CLEARANCES_EXTENT, FIRST_COLUMN
 
 
 cdef inline Py_ssize_t as_integer(double value) noexcept nogil:
@@ -5467,19 +7338,16 @@ cdef void read_values(Work* w, double* values) noexcept nogil:
 
 cdef void fill_tables(Work* w) noexcept nogil:
     cdef int j
-    spread(WEIGHTS, 1, STAGES, w.mean)
-    for j in range(STAGES * MEMBERS):
-        set_lane(w.weight + j // LANES, j % LANES, WEIGHTS[j // MEMBERS])
+    lay_out_rule(w)
     for j in range(BLOCKS * LANES):
-        set_lane(w.nodes + j // LANES, j % LANES, NODES[min(j // MEMBERS, STAGES - 1)])
+        set_lane(w.controller.nodes + j // LANES, j % LANES, LOBATTO_NODES[min(j // MEMBERS, STAGES - 1)])
+    for j in range(STAGES * MEMBERS):
+        set_lane(w.controller.weights + j // LANES, j % LANES, LOBATTO_WEIGHTS[j // MEMBERS])
     if MODAL:
-        spread(LEGENDRE, STAGES, STAGES, w.legendre)
-        for j in range((STAGES - 2) * MEMBERS, STAGES * MEMBERS):
-            set_lane(w.mode_noise + j // LANES, j % LANES, MODE_NOISE)
+        spread(LEGENDRE, STAGES, STAGES, w.controller.legendre)
     if MAY_WEIGH and DUALS:
         for j in range(tangent_size(w)):
             w.ones[j] = splat(1.0)
-    spread(PATH, STAGES, STAGES, w.path)
     if TURNS:
         spread_square(GAUSS, w.gauss)
         w.order = <Py_ssize_t*>w.listed
@@ -5489,15 +7357,27 @@ cdef void fill_tables(Work* w) noexcept nogil:
         spread(AVERAGING, STAGES, POINTS, w.averaging)
     if TIMED:
         spread(QUADRATURE_NODES, POINTS, 1, w.quadrature_nodes)
-        spread(SAMPLE_NODES, SAMPLES - 1, 1, w.sample_nodes)
-    if WATCHED or SWITCHES:
-        spread(SAMPLE_PATH, SAMPLES - 1, STAGES, w.sample_path)
-    if IMPLICIT:
-        spread(EIGENVALUES, STAGES, 2, w.eigenvalues)
-        spread(TO_MODES, STAGES, STAGES, w.to_modes)
-        spread(FROM_MODES, STAGES, STAGES, w.from_modes)
+    if SEARCHES:
+        spread(SAMPLE_NODES, SAMPLES, 1, w.search.nodes)
     for j in range(DENSE_SIZE * MEMBERS):
         set_lane(w.axes + j // LANES * DENSE_SIZE + j // MEMBERS, j % LANES, 1.0)
+
+
+cdef void open_search(Work* w, const real* found) noexcept nogil:
+    # Pairs of sites may have too many switches for the memory, which matters only to a run that follows them.
+    cdef Py_ssize_t most, slots = as_integer(first(found[<int>SIDES_EXTENT]))
+    w.switches.ends[0], w.switches.ends[1] = as_integer(first(found[<int>TIME_SIDES_EXTENT])), slots
+    w.search.counts[<int>TIME_SWITCHES] = as_integer(first(found[<int>TIME_CLEARANCES_EXTENT]))
+    w.search.counts[<int>STATE_SWITCHES] = as_integer(first(found[<int>STATE_CLEARANCES_EXTENT]))
+    w.search.counts[<int>EVENT_FORMULAS] = WATCHED
+    most = max(slots, w.search.counts[0], w.search.counts[1], w.search.counts[2])
+    w.search.memory = allocate(<double>most * ((SAMPLE_BLOCKS + 2) * sizeof(real) + 2 * sizeof(double)))
+    if w.search.memory:
+        w.search.values = <real*>w.search.memory
+        w.search.noise, w.search.samples = w.search.values + most, w.search.values + 2 * most
+        w.search.doubt = <double*>(w.search.samples + SAMPLE_BLOCKS * most)
+        w.switches.sides = w.search.doubt + most
+        w.switches.sides[1] = 1.0
 
 
 cdef void use_values(Work* w) noexcept nogil:
@@ -5540,21 +7420,29 @@ cdef int open_work(Opening* opening) noexcept nogil:
     w.scratch = w.observed + w.observed_size
     if FAMILY:
         lay_out(w, w.scratch + scratch)
+    if SEARCHES and MEMBERS == 1:
+        open_search(w, found)
+        if WATCHED and not w.search.memory:
+            return NO_MEMORY
     fill_tables(w)
+    reset_units(w)
     use_values(w)
     opening.state_size, opening.row_size = state_size(w), row_size(w)
     opening.record_size, opening.optional_size, opening.event_room = record_size(w), optional_size(w), event_room()
+    opening.history_size = history_size(w)
     return READY
 
 
 cdef void close_work(Work* w) noexcept nogil:
     release(w.memory)
+    release(w.search.memory)
     release(w.rare_memory)
     release(w)
 
 
 cdef void assign_values(Work* w, double* values) noexcept nogil:
     read_values(w, values)
+    reset_units(w)
     use_values(w)
 
 
@@ -5575,9 +7463,11 @@ cdef void observe_records(Work* w, double* records, double* rows) noexcept nogil
     cdef int member
     for member in range(MEMBERS):
         exchange_record(w, records + member * record_size(w), member, True)
-    w.alive = always()
+    w.alive, w.switches.held, w.switches.stored = always(), NULL, False
     if TIMED:
         time_at(w, w.here)[0] = w.head[TIME]
+    if IMPULSES and MEMBERS == 1 and first(w.head[HAS_SIDES]):
+        hold_sides(w)
     measure_point(w, w.here)
     write_row(w, w.here, w.head[TIME], rows, row_size(w))
 
@@ -5604,7 +7494,7 @@ cdef extern from *:
     #define LDG_HISTORY 6
     #define LDG_INTEGRALS 1
     #define LDG_WATCHED 0
-    #define LDG_SAMPLES 8
+    #define LDG_SAMPLES 16
     #define LDG_FAMILY 0
     #define LDG_STATE 4
     #define LDG_TANGENT 3
@@ -5631,6 +7521,17 @@ cdef extern from *:
     #define LDG_CASIMIRS 0
     #define LDG_MODAL 0
     #define LDG_SWITCHES 0
+    #define LDG_ENERGY_MAY_JUMP 0
+    #define LDG_IMPULSES 0
+    #define LDG_SPLITS 0
+    #define LDG_FEATURES 0
+    #define LDG_EVENT_FEATURES 0
+    #define LDG_MAY_DECAY 1
+    #define LDG_CONSTRAINED 0
+    #define LDG_UNITS 0
+    #define LDG_SINGULAR 0
+    #define LDG_LINEAR 0
+    #define LDG_KICKS 0
     #define LDG_CHEAP_FIELD 1
     #define LDG_FREEZES 1
     #define LDG_TURNS 0
@@ -5642,22 +7543,24 @@ cdef extern from *:
     #define LDG_WHOLE 1
     #define LDG_BLOCKS (LDG_BLOCKS_OF(LDG_STAGES))
     #define LDG_POINT_BLOCKS (LDG_BLOCKS_OF(LDG_POINTS))
-    #define LDG_SAMPLE_BLOCKS (LDG_BLOCKS_OF(LDG_SAMPLES - 1))
+    #define LDG_SAMPLE_BLOCKS (LDG_BLOCKS_OF(LDG_SAMPLES))
     #define LDG_DENSE_SIZE (LDG_DENSE_NEWTON * LDG_TANGENT)
     #define LDG_DIRECTIONS (LDG_BLOCKS_OF(LDG_DENSE_SIZE))
     #define LDG_NORM (LDG_INTEGRALS)
     #define LDG_INDEPENDENCE (LDG_INTEGRALS + 1)
     #define LDG_CLOCK_WEIGHT (LDG_INTEGRALS + 2)
     #define LDG_SUMS (LDG_INTEGRALS + 2 + LDG_DRIVEN)
-    #define LDG_PROBED (4 + LDG_TIMED)
+    #define LDG_PROBED (5 + LDG_TIMED)
+    #define LDG_SEARCHES (LDG_WATCHED + LDG_SWITCHES + LDG_BREAKS > 0)
     static const double LDG_NODES[] = {
-        0.2113248654051871, 0.7886751345948129};
+        0.2113248654051871, 0.7886751345948129, 0.3333333333333333, 1.0};
     static const double LDG_WEIGHTS[] = {
-        0.5, 0.5};
+        0.5, 0.5, 0.75, 0.25};
     static const double LDG_BARYCENTRIC[] = {
-        -1.7320508075688774, 1.7320508075688774};
+        -1.7320508075688774, 1.7320508075688774, -1.4999999999999998, 1.4999999999999998};
     static const double LDG_PATH[] = {
-        0.0, -0.28867513459481287, 0.28867513459481287, 0.0};
+        0.0, -0.28867513459481287, 0.28867513459481287, 0.0, 0.041666666666666664, -0.20833333333333334,
+        0.375, 0.125};
     static const double LDG_GAUSS[] = {
         0};
     static const double LDG_ORDER[] = {
@@ -5666,14 +7569,13 @@ cdef extern from *:
         0};
     static const double LDG_AVERAGING[] = {
         0};
-    static const double LDG_SAMPLE_PATH[] = {
-        0};
     static const double LDG_EIGENVALUES[] = {
-        0.25, 0.14433756729740643, 0.25, -0.14433756729740643};
+        0.25, 0.14433756729740643, 0.25, -0.14433756729740643, 0.3333333333333333, 0.23570226039551584,
+        0.3333333333333333, -0.23570226039551584};
     static const double LDG_TO_MODES[] = {
-        0.0, 1.0, -3.732050807568877, 0.0};
+        0.0, 1.0, -3.732050807568877, 0.0, 0.0, 1.0, -3.181980515339464, 0.3535533905932738};
     static const double LDG_FROM_MODES[] = {
-        0.0, -0.2679491924311227, 1.0, 0.0};
+        0.0, -0.2679491924311227, 1.0, 0.0, 0.1111111111111111, -0.31426968052735443, 1.0, 0.0};
     static const double LDG_EVENT_DIRECTIONS[] = {
         0};
     static const double LDG_EVENT_STOPS[] = {
@@ -5681,11 +7583,23 @@ cdef extern from *:
     static const double LDG_LEGENDRE[] = {
         0.5, 0.5, -0.8660254037844386, 0.8660254037844386};
     static const double LDG_PRIMITIVES[] = {
-        0};
+        0.21650635094610965, 0.25, -0.21650635094610965, 0.0, -0.21650635094610965, 0.25,
+        0.21650635094610965, 0.0, 0.0, -0.25, 0.0, 0.25, 0.1875, 0.375, -0.1875, 0.0, -0.1875, 0.125,
+        0.1875, 0.0, 0.0, -0.25, 0.0, 0.25};
     static const double LDG_QUADRATURE_NODES[] = {
         0};
     static const double LDG_SAMPLE_NODES[] = {
         0};
+    static const double LDG_TO_CHEBYSHEV[] = {
+        0};
+    static const double LDG_LOBATTO_NODES[] = {
+        0.0, 0.5};
+    static const double LDG_LOBATTO_WEIGHTS[] = {
+        0.16666666666666666, 0.6666666666666666};
+    static const double LDG_LOBATTO_PATH[] = {
+        -0.25, -0.25, 0.21650635094610965, -0.21650635094610965, -0.375, -0.125, 0.1875, -0.1875};
+    static const double LDG_LOBATTO_SLOPE[] = {
+        1.3660254037844386, -0.36602540378443865, 0.5, 0.5, 1.5, -0.5, 0.75, 0.25};
     static const double LDG_EXP_SERIES[] = {
         1.0, 1.0, 0.5, 0.16666666666666666, 0.041666666666666664, 0.008333333333333333,
         0.001388888888888889, 0.0001984126984126984, 2.48015873015873e-05, 2.7557319223985893e-06,
@@ -6012,6 +7926,13 @@ cdef extern from *:
         return value;
     }
 
+    /* The stored argument of a switch while a step holds them, and otherwise `value`. */
+    LDG_INLINE ldg_real ldg_held(ldg_Table sides, Py_ssize_t slot, ldg_real value) {
+        return LDG_MEMBERS == 1 && sides ? ldg_splat(sides[slot]) : value;
+    }
+
+    LDG_INLINE Py_ssize_t ldg_to_integer(ldg_real whole) { return ldg_first(whole); }
+
     /* Functions over lanes. No lane's result depends on its neighbours. */
     #define LDG_BY_LANE(name, call) \
         LDG_INLINE ldg_real name(ldg_real a) { \
@@ -6234,8 +8155,96 @@ cdef extern from *:
 
     #define LDG_SIZED(name, size) ldg_real name[size]
     typedef struct {
-        ldg_real head[31];
-        ldg_real resumable[31];
+        LDG_SIZED(scale, LDG_TANGENT);
+        LDG_SIZED(largest, LDG_TANGENT);
+        LDG_SIZED(push, LDG_TURNS * LDG_BLOCKS * LDG_TANGENT);
+        LDG_SIZED(fineness, LDG_TURNS * LDG_TANGENT);
+        ldg_real change;
+        ldg_real motion;
+        ldg_mask failed;
+        double residual;
+        double stiffness;
+        double effort;
+        double shrinkage;
+        int shrinkings;
+        ldg_flag in_turns;
+        ldg_flag factorised;
+        ldg_flag dependent;
+    } ldg_Iteration;
+    typedef struct {
+        ldg_real legendre[LDG_BLOCKS * LDG_STAGES * LDG_MODAL];
+        ldg_real nodes[LDG_BLOCKS];
+        ldg_real weights[LDG_BLOCKS];
+        ldg_real path[LDG_BLOCKS * LDG_STAGES];
+        ldg_real slope[LDG_BLOCKS * LDG_STAGES];
+        ldg_real excess[3];
+        LDG_SIZED(peak, LDG_TANGENT);
+        LDG_SIZED(largest, LDG_TANGENT);
+        LDG_SIZED(borrowed, LDG_TANGENT);
+        LDG_SIZED(measured, LDG_TANGENT);
+        LDG_SIZED(atol, LDG_TANGENT);
+        LDG_SIZED(units, LDG_UNITS * 2 * LDG_TANGENT);
+        LDG_SIZED(trial_peak, LDG_TANGENT);
+        LDG_SIZED(motion, LDG_TANGENT);
+        LDG_SIZED(size, LDG_TANGENT);
+        LDG_SIZED(allowed, LDG_TANGENT);
+        LDG_SIZED(noise, LDG_TANGENT);
+        LDG_SIZED(error, LDG_TANGENT);
+        LDG_SIZED(defect, LDG_TANGENT);
+        LDG_SIZED(first_defect, LDG_TANGENT);
+        LDG_SIZED(aside, 4 * LDG_TANGENT);
+        LDG_SIZED(centre, LDG_STATE);
+        LDG_SIZED(stages, LDG_BLOCKS * LDG_TANGENT);
+        double tolerance;
+        double angle;
+        double move;
+        Py_ssize_t limiting;
+        ldg_flag has_atol;
+        double to_singularity;
+    } ldg_Controller;
+    typedef struct {
+        LDG_SIZED(centre, LDG_SEARCHES * LDG_STATE);
+        LDG_SIZED(offsets, LDG_SEARCHES * 2 * LDG_STATE);
+        LDG_SIZED(bend, LDG_SEARCHES * LDG_TANGENT);
+        LDG_SIZED(y, LDG_SEARCHES * LDG_TANGENT);
+        LDG_SIZED(slope, LDG_SEARCHES * LDG_TANGENT);
+        LDG_SIZED(point, LDG_SEARCHES * (LDG_STATE + 2 * LDG_INTEGRALS + LDG_CARRIES * LDG_STATE + LDG_ACCOUNTS * LDG_ACCOUNT));
+        LDG_SIZED(blur, LDG_SEARCHES * LDG_STATE);
+        LDG_SIZED(doubt, LDG_SEARCHES * LDG_STATE);
+        double length;
+    } ldg_Path;
+    typedef struct {
+        ldg_real nodes[LDG_SAMPLE_BLOCKS * LDG_SEARCHES];
+        ldg_real* samples;
+        ldg_real* values;
+        ldg_real* noise;
+        double* doubt;
+        Py_ssize_t counts[3];
+        void* memory;
+    } ldg_Search;
+    typedef struct {
+        LDG_SIZED(reference, LDG_SWITCHES * LDG_STATE);
+        LDG_SIZED(earlier, LDG_SWITCHES * LDG_STATE);
+        LDG_SIZED(impulse, LDG_IMPULSES * 7 * LDG_STATE);
+        double* sides;
+        double* held;
+        Py_ssize_t ends[2];
+        ldg_flag stored;
+    } ldg_Switches;
+    typedef struct {
+        ldg_real sides[LDG_WATCHED];
+        ldg_real side[LDG_WATCHED];
+        ldg_real share[LDG_WATCHED];
+        ldg_real value[LDG_WATCHED];
+        ldg_real trend[LDG_WATCHED];
+        ldg_real next_trend[LDG_WATCHED];
+        ldg_real last[LDG_WATCHED];
+        ldg_real noise[LDG_WATCHED];
+        ldg_flag lost;
+    } ldg_Events;
+    typedef struct {
+        ldg_real head[42];
+        ldg_real resumable[42];
         ldg_real constant[LDG_CONSTANTS + 1];
         ldg_real target[LDG_INTEGRALS];
         ldg_real band[LDG_INTEGRALS];
@@ -6246,19 +8255,15 @@ cdef extern from *:
         ldg_real noise[LDG_INTEGRALS];
         ldg_real mean[LDG_STAGES];
         ldg_real weight[LDG_BLOCKS];
-        ldg_real path[LDG_BLOCKS * LDG_STAGES];
+        ldg_real stage_path[LDG_BLOCKS * LDG_STAGES];
         ldg_real gauss[LDG_TURNS * LDG_BLOCKS * LDG_BLOCKS * LDG_SPREAD];
         ldg_real quadrature_path[LDG_POINT_BLOCKS * LDG_STAGES];
         ldg_real averaging[LDG_BLOCKS * LDG_POINTS];
-        ldg_real sample_path[LDG_SAMPLE_BLOCKS * LDG_STAGES * (LDG_WATCHED + LDG_SWITCHES > 0)];
         ldg_real eigenvalues[LDG_BLOCKS * 2];
         ldg_real to_modes[LDG_BLOCKS * LDG_STAGES];
         ldg_real from_modes[LDG_BLOCKS * LDG_STAGES];
-        ldg_real legendre[LDG_BLOCKS * LDG_STAGES * LDG_MODAL];
-        ldg_real mode_noise[LDG_BLOCKS * LDG_MODAL];
         ldg_real nodes[LDG_BLOCKS];
         ldg_real quadrature_nodes[LDG_POINT_BLOCKS * LDG_TIMED];
-        ldg_real sample_nodes[LDG_SAMPLE_BLOCKS * LDG_TIMED];
         ldg_real signal[LDG_BLOCKS * LDG_SIGNALS];
         ldg_real point_times[LDG_POINT_BLOCKS * LDG_TIMED];
         ldg_real guess[LDG_BLOCKS * LDG_STAGES];
@@ -6266,20 +8271,16 @@ cdef extern from *:
         ldg_real slope[LDG_DIRECTIONS * LDG_DENSE_SIZE];
         ldg_real inverse[2 * LDG_BLOCKS * LDG_DENSE_SIZE * LDG_DENSE_SIZE];
         ldg_real shared[LDG_BLOCKS * LDG_SHARED];
-        ldg_real bounds[2 * LDG_WATCHED];
-        ldg_real samples[LDG_SAMPLE_BLOCKS * LDG_WATCHED];
         LDG_SIZED(here, LDG_STATE + 2 * LDG_INTEGRALS + LDG_CARRIES * LDG_STATE + LDG_ACCOUNTS * LDG_ACCOUNT);
         LDG_SIZED(next, LDG_STATE + 2 * LDG_INTEGRALS + LDG_CARRIES * LDG_STATE + LDG_ACCOUNTS * LDG_ACCOUNT);
         LDG_SIZED(half, LDG_STATE + 2 * LDG_INTEGRALS + LDG_CARRIES * LDG_STATE + LDG_ACCOUNTS * LDG_ACCOUNT);
-        LDG_SIZED(side, LDG_STATE + 2 * LDG_INTEGRALS + LDG_CARRIES * LDG_STATE + LDG_ACCOUNTS * LDG_ACCOUNT);
+        LDG_SIZED(output, LDG_STATE + 2 * LDG_INTEGRALS + LDG_CARRIES * LDG_STATE + LDG_ACCOUNTS * LDG_ACCOUNT);
         LDG_SIZED(nearby, LDG_STATE + 2 * LDG_INTEGRALS + LDG_CARRIES * LDG_STATE + LDG_ACCOUNTS * LDG_ACCOUNT);
         LDG_SIZED(k, LDG_BLOCKS * LDG_TANGENT);
         LDG_SIZED(kept, LDG_BLOCKS * LDG_TANGENT);
         LDG_SIZED(last, (1 + LDG_HISTORY) * LDG_BLOCKS * LDG_TANGENT);
         LDG_SIZED(foreseen, LDG_BLOCKS * LDG_TANGENT);
         LDG_SIZED(f, LDG_BLOCKS * LDG_TANGENT);
-        LDG_SIZED(scale, LDG_TANGENT);
-        LDG_SIZED(largest, LDG_TANGENT);
         LDG_SIZED(far, LDG_STATE + 2 * LDG_INTEGRALS + LDG_CARRIES * LDG_STATE + LDG_ACCOUNTS * LDG_ACCOUNT);
         LDG_SIZED(before, LDG_PROBED * LDG_TANGENT);
         LDG_SIZED(after, LDG_PROBED * LDG_TANGENT);
@@ -6287,13 +8288,8 @@ cdef extern from *:
         LDG_SIZED(weights, LDG_MAY_WEIGH * (1 + LDG_DUALS) * LDG_TANGENT);
         LDG_SIZED(ones, LDG_MAY_WEIGH * LDG_DUALS * LDG_TANGENT);
         LDG_SIZED(weighted, LDG_MAY_WEIGH * LDG_BLOCKS * LDG_TANGENT);
-        LDG_SIZED(recent, LDG_TANGENT);
-        LDG_SIZED(speed, LDG_TANGENT);
-        LDG_SIZED(foretold, LDG_TANGENT);
-        LDG_SIZED(allowed, LDG_TANGENT);
-        LDG_SIZED(floor, LDG_TANGENT);
         LDG_SIZED(gauge, 6 * LDG_TANGENT);
-        LDG_SIZED(gradient, 2 * LDG_INTEGRALS * LDG_TANGENT);
+        LDG_SIZED(gradient, (2 * LDG_INTEGRALS + LDG_KICKS) * LDG_TANGENT);
         LDG_SIZED(c, LDG_STATE);
         LDG_SIZED(end, LDG_STATE + 2 * LDG_INTEGRALS);
         LDG_SIZED(p, LDG_INTEGRALS * LDG_BLOCKS * LDG_TANGENT);
@@ -6301,35 +8297,12 @@ cdef extern from *:
         LDG_SIZED(eta, LDG_TANGENT);
         LDG_SIZED(y, LDG_BLOCKS * LDG_TANGENT);
         LDG_SIZED(states, LDG_TURNS * LDG_BLOCKS * LDG_STATE);
-        LDG_SIZED(push, LDG_TURNS * LDG_BLOCKS * LDG_TANGENT);
-        LDG_SIZED(fineness, LDG_TURNS * LDG_TANGENT);
         LDG_SIZED(zero, LDG_TURNS * LDG_TANGENT);
         LDG_SIZED(listed, LDG_TURNS * 2 * LDG_TANGENT);
         LDG_SIZED(points, LDG_POINT_BLOCKS * LDG_TANGENT);
         LDG_SIZED(pulled, LDG_POINT_BLOCKS * LDG_INTEGRALS * LDG_TANGENT);
         LDG_SIZED(average, (LDG_POINTS > 0) * LDG_INTEGRALS * LDG_BLOCKS * LDG_TANGENT);
         LDG_SIZED(spare, LDG_BLOCKS * LDG_TANGENT);
-        ldg_real *d_c;
-        ldg_real *d_end;
-        ldg_real *d_p;
-        ldg_real *d_eta;
-        ldg_real *d_y;
-        ldg_real *d_points;
-        ldg_real *d_average;
-        ldg_real *d_far;
-        ldg_real *d_after;
-        ldg_real *d_stir;
-        ldg_real *d_weights;
-        ldg_real *d_weighted;
-        ldg_real *unit;
-        ldg_real *relaxed;
-        ldg_real *sloped;
-        ldg_real *direction;
-        ldg_real *trial;
-        ldg_real *followed;
-        ldg_real change;
-        ldg_real motion;
-        ldg_real slack;
         ldg_real opening;
         ldg_real middle;
         ldg_real closing;
@@ -6338,20 +8311,11 @@ cdef extern from *:
         ldg_real jump;
         ldg_real clock;
         ldg_real leeway;
-        ldg_mask failed;
         ldg_mask alive;
-        double residual;
         double length;
-        double tried;
         double goal;
         double goal_length;
-        double stiffness;
-        double effort;
-        double shrinkage;
-        int shrinkings;
-        double angle;
-        double quickly;
-        double slowly;
+        int rule;
         double sign;
         double first_row;
         double first_event;
@@ -6359,16 +8323,11 @@ cdef extern from *:
         double guess_ratio;
         int solver;
         int cause;
-        ldg_flag chosen;
-        ldg_flag in_turns;
+        ldg_flag adaptive;
         ldg_flag probed;
-        ldg_flag cut_short;
         ldg_flag bare;
         ldg_flag projected;
         ldg_flag has_guess;
-        ldg_flag factorised;
-        ldg_flag dependent;
-        ldg_flag lost;
         ldg_flag lacking;
         volatile ldg_flag halted;
         ldg_flag out_of_range;
@@ -6392,6 +8351,30 @@ cdef extern from *:
         void* memory;
         void* rare_memory;
         void* rare;
+        ldg_Iteration iteration;
+        ldg_Controller controller;
+        ldg_Path path;
+        ldg_Search search;
+        ldg_Switches switches;
+        ldg_Events events;
+        ldg_real *d_c;
+        ldg_real *d_end;
+        ldg_real *d_p;
+        ldg_real *d_eta;
+        ldg_real *d_y;
+        ldg_real *d_points;
+        ldg_real *d_average;
+        ldg_real *d_far;
+        ldg_real *d_after;
+        ldg_real *d_stir;
+        ldg_real *d_weights;
+        ldg_real *d_weighted;
+        ldg_real *unit;
+        ldg_real *relaxed;
+        ldg_real *sloped;
+        ldg_real *direction;
+        ldg_real *trial;
+        ldg_real *followed;
         Py_ssize_t rows[LDG_PARAMETERS + 1];
     } ldg_Work;
 
@@ -6479,7 +8462,7 @@ cdef extern from *:
     LDG_INLINE ldg_Peak ldg_renew(ldg_Work *w, ldg_Input x, double h, ldg_mask live, int half, ldg_Peak change) {
         const Py_ssize_t n = LDG_TANGENTS, size = LDG_STATES, *order = w->order;
         const Py_ssize_t start = half ? LDG_FIRST_HALF : 0, stop = half ? n : LDG_FIRST_HALF;
-        ldg_real *f = w->f, *push = w->push, *fineness = w->fineness, *k = w->k, *states = w->states;
+        ldg_real *f = w->f, *push = w->iteration.push, *fineness = w->iteration.fineness, *k = w->k, *states = w->states;
         LDG_HOLD(held, w->gauss);
         LDG_EACH_TURN (Py_ssize_t j = start; j < stop; j++) {
             const Py_ssize_t d = LDG_TURN(j, 0), at = LDG_TURN(j, 1);
@@ -6510,11 +8493,7 @@ cdef extern from *:
     #define ldg_pullback_slope(...) __builtin_trap()
     #define ldg_discrete(...) __builtin_trap()
     #define ldg_locate(...) __builtin_trap()
-    #define ldg_watch(...) __builtin_trap()
     #define ldg_peaks(...) __builtin_trap()
-    #define ldg_switched(...) __builtin_trap()
-    #define ldg_centre_slope(...) __builtin_trap()
-    #define ldg_field_slope(...) __builtin_trap()
     #define ldg_slope_along(...) __builtin_trap()
     #define ldg_first_half(...) __builtin_trap()
     #define ldg_second_half(...) __builtin_trap()
@@ -6522,8 +8501,20 @@ cdef extern from *:
     #define ldg_trivialised(...) __builtin_trap()
     #define ldg_power(...) __builtin_trap()
     #define ldg_signals(...) __builtin_trap()
-    #define ldg_pace(...) __builtin_trap()
-    #define ldg_overshoot(...) __builtin_trap()
+    #define ldg_passes_break(...) __builtin_trap()
+    #define ldg_regularity(...) __builtin_trap()
+    #define ldg_gauss_power(...) __builtin_trap()
+    #define ldg_by_entry(...) __builtin_trap()
+    #define ldg_find_units(...) __builtin_trap()
+    #define ldg_time_arguments(...) __builtin_trap()
+    #define ldg_state_arguments(...) __builtin_trap()
+    #define ldg_time_clearances(...) __builtin_trap()
+    #define ldg_state_clearances(...) __builtin_trap()
+    #define ldg_event_values(...) __builtin_trap()
+    #define ldg_event_excess(...) __builtin_trap()
+    #define ldg_momenta(...) __builtin_trap()
+    #define ldg_respond(...) __builtin_trap()
+    #define ldg_surface_normal(...) __builtin_trap()
     #define ldg_tabulate(...) __builtin_trap()
     """
 
@@ -6531,360 +8522,361 @@ cdef extern from *:
 # ==== Calls from Python =============================================================================
 
 _DESCRIPTION = (
-    "{\"interface\":2,\"method\":{\"name\":\"gonzalez4\",\"order\":4,\"stages\":2"
+    "{\"interface\":3,\"method\":{\"name\":\"gonzalez4\",\"order\":4,\"stages\":2"
     ",\"keeps_energy\":true,\"symmetric\":true,\"implicit\":true},\"paramete"
     "rs\":[{\"name\":\"inertia\",\"shape\":[3],\"table\":false,\"complex\":false"
     ",\"whole\":false},{\"name\":\"v0\",\"shape\":[3],\"table\":false,\"complex\""
     ":false,\"whole\":false}],\"columns\":[{\"name\":\"q\",\"role\":\"variable\","
     "\"shape\":[4],\"complex\":false,\"family\":false,\"space\":\"S3\"},{\"name\""
     ":\"momentum\",\"role\":\"output\",\"shape\":[3],\"complex\":false,\"family\""
-    ":false}],\"events\":[],\"dissipative\":false,\"balance\":\"\",\"indices\":"
-    "[],\"defaults\":{\"inertia\":[1.0,5.0,60.0],\"v0\":[1.0,0.5,-1.0]},\"at"
-    "tached\":{\"structure\":\"deea44106eda332bff4973743bc3a2ea6e8d1d3f64"
-    "2c1679a7b1816d399aa390\",\"checks\":{\"index_keys\":{},\"factors\":[{\"n"
-    "ames\":[\"q\"],\"widths\":[4],\"dimension\":3,\"family\":false,\"space\":\"S"
-    "3\",\"flat\":false,\"rule\":\"\"}],\"bounds\":[],\"inertias\":[],\"claims\":["
-    "{\"key\":\"vector_field: q\",\"claim\":\"q stays on S3\",\"kind\":\"equal\","
-    "\"root\":\"claim 0\",\"messages\":[\"vector_field takes q off S3: it le"
-    "aves its space {where}, with a rate of {a} where the tangent par"
-    "t has {b}; give d/dt of the variable as it is stored\",\"vector_fi"
-    "eld takes q off S3: it leaves its space {where}, with a rate of "
-    "{a} where the tangent part has {b}; give d/dt of the variable as"
-    " it is stored\",\"vector_field takes q off S3: it leaves its space"
-    " {where}, with a rate of {a} where the tangent part has {b}; giv"
-    "e d/dt of the variable as it is stored\",\"vector_field takes q of"
-    "f S3: it leaves its space {where}, with a rate of {a} where the "
-    "tangent part has {b}; give d/dt of the variable as it is stored\""
-    "]},{\"key\":\"vector_field\",\"claim\":\"vector_field keeps H\",\"kind\":\""
-    "equal\",\"root\":\"claim 1\",\"messages\":[\"vector_field does not keep "
-    "H: dH/dt is {a} {where}; put drag and drives under `forces`, or "
-    "give a bivector with `dissipation`, or else correct the field or"
-    " the hamiltonian\"]}],\"indices\":[],\"masses\":[],\"timed\":false,\"has"
-    "_energy\":true,\"program\":{\"nodes\":[[\"source\",[\"state\",\"q\"],[],[]]"
-    ",[\"integer\",0,[],[]],[\"load\",null,[0,1],[]],[\"source\",[\"noise\",\""
-    "0\"],[],[]],[\"load\",null,[3,1],[]],[\"mul\",null,[4,4],[]],[\"intege"
-    "r\",1,[],[]],[\"load\",null,[3,6],[]],[\"mul\",null,[7,7],[]],[\"add\","
-    "null,[5,8],[]],[\"integer\",2,[],[]],[\"load\",null,[3,10],[]],[\"mul"
-    "\",null,[11,11],[]],[\"add\",null,[9,12],[]],[\"scale\",0.25,[13],[]]"
-    ",[\"stumpff\",0,[14],[]],[\"mul\",null,[2,15],[]],[\"stumpff\",1,[14],"
-    "[]],[\"load\",null,[0,10],[]],[\"mul\",null,[18,7],[]],[\"load\",null,"
-    "[0,6],[]],[\"mul\",null,[20,4],[]],[\"add\",null,[19,21],[]],[\"integ"
-    "er\",3,[],[]],[\"load\",null,[0,23],[]],[\"mul\",null,[24,11],[]],[\"a"
-    "dd\",null,[22,25],[]],[\"mul\",null,[17,26],[]],[\"scale\",0.5,[27],["
-    "]],[\"sub\",null,[16,28],[]],[\"mul\",null,[18,11],[]],[\"mul\",null,["
-    "24,7],[]],[\"mul\",null,[2,4],[]],[\"add\",null,[31,32],[]],[\"sub\",n"
-    "ull,[30,33],[]],[\"mul\",null,[17,34],[]],[\"scale\",0.5,[35],[]],[\""
-    "mul\",null,[20,15],[]],[\"sub\",null,[36,37],[]],[\"scale\",-1.0,[38]"
-    ",[]],[\"mul\",null,[2,7],[]],[\"mul\",null,[20,11],[]],[\"add\",null,["
-    "40,41],[]],[\"mul\",null,[24,4],[]],[\"sub\",null,[42,43],[]],[\"mul\""
-    ",null,[17,44],[]],[\"scale\",0.5,[45],[]],[\"mul\",null,[18,15],[]],"
-    "[\"add\",null,[46,47],[]],[\"mul\",null,[24,15],[]],[\"mul\",null,[20,"
-    "7],[]],[\"mul\",null,[18,4],[]],[\"mul\",null,[2,11],[]],[\"add\",null"
-    ",[51,52],[]],[\"sub\",null,[50,53],[]],[\"mul\",null,[17,54],[]],[\"s"
-    "cale\",0.5,[55],[]],[\"sub\",null,[49,56],[]],[\"number\",1.0,[],[]],"
-    "[\"mul\",null,[20,20],[]],[\"mul\",null,[2,2],[]],[\"add\",null,[59,60"
-    "],[]],[\"mul\",null,[18,18],[]],[\"mul\",null,[24,24],[]],[\"add\",nul"
-    "l,[62,63],[]],[\"add\",null,[61,64],[]],[\"norm\",null,[65],[]],[\"su"
-    "b\",null,[58,66],[]],[\"abs\",null,[67],[]],[\"sub\",null,[65,58],[]]"
-    ",[\"mul\",null,[69,2],[]],[\"scale\",0.5,[70],[]],[\"sub\",null,[2,71]"
-    ",[]],[\"mul\",null,[69,20],[]],[\"scale\",0.5,[73],[]],[\"sub\",null,["
-    "20,74],[]],[\"mul\",null,[69,18],[]],[\"scale\",0.5,[76],[]],[\"sub\","
-    "null,[77,18],[]],[\"scale\",-1.0,[78],[]],[\"mul\",null,[69,24],[]],"
-    "[\"scale\",0.5,[80],[]],[\"sub\",null,[24,81],[]],[\"source\",[\"parame"
-    "ter\",\"inertia\"],[],[]],[\"load\",null,[83,10],[]],[\"reciprocal\",nu"
-    "ll,[84],[]],[\"load\",null,[83,6],[]],[\"source\",[\"parameter\",\"v0\"]"
-    ",[],[]],[\"load\",null,[87,6],[]],[\"mul\",null,[86,88],[]],[\"mul\",n"
-    "ull,[24,18],[]],[\"mul\",null,[2,20],[]],[\"sub\",null,[90,91],[]],["
-    "\"mul\",null,[89,92],[]],[\"load\",null,[83,1],[]],[\"load\",null,[87,"
-    "1],[]],[\"mul\",null,[94,95],[]],[\"mul\",null,[24,20],[]],[\"mul\",nu"
-    "ll,[2,18],[]],[\"add\",null,[97,98],[]],[\"mul\",null,[96,99],[]],[\""
-    "add\",null,[93,100],[]],[\"scale\",2.0,[101],[]],[\"load\",null,[87,1"
-    "0],[]],[\"mul\",null,[84,103],[]],[\"add\",null,[62,59],[]],[\"scale\""
-    ",2.0,[105],[]],[\"sub\",null,[106,58],[]],[\"mul\",null,[104,107],[]"
-    "],[\"sub\",null,[102,108],[]],[\"mul\",null,[85,109],[]],[\"mul\",null"
-    ",[24,110],[]],[\"reciprocal\",null,[94],[]],[\"scale\",2.0,[64],[]],"
-    "[\"sub\",null,[113,58],[]],[\"mul\",null,[96,114],[]],[\"mul\",null,[2"
-    "0,18],[]],[\"mul\",null,[24,2],[]],[\"add\",null,[116,117],[]],[\"mul"
-    "\",null,[89,118],[]],[\"sub\",null,[97,98],[]],[\"mul\",null,[104,120"
-    "],[]],[\"add\",null,[119,121],[]],[\"scale\",2.0,[122],[]],[\"sub\",nu"
-    "ll,[115,123],[]],[\"mul\",null,[112,124],[]],[\"mul\",null,[125,20],"
-    "[]],[\"reciprocal\",null,[86],[]],[\"add\",null,[59,63],[]],[\"scale\""
-    ",2.0,[128],[]],[\"sub\",null,[129,58],[]],[\"mul\",null,[89,130],[]]"
-    ",[\"sub\",null,[116,117],[]],[\"mul\",null,[96,132],[]],[\"add\",null,"
-    "[90,91],[]],[\"mul\",null,[104,134],[]],[\"add\",null,[133,135],[]],"
-    "[\"scale\",2.0,[136],[]],[\"sub\",null,[131,137],[]],[\"mul\",null,[12"
-    "7,138],[]],[\"mul\",null,[18,139],[]],[\"add\",null,[126,140],[]],[\""
-    "sub\",null,[111,141],[]],[\"scale\",-0.5,[142],[]],[\"mul\",null,[110"
-    ",20],[]],[\"mul\",null,[2,139],[]],[\"mul\",null,[24,125],[]],[\"add\""
-    ",null,[145,146],[]],[\"add\",null,[144,147],[]],[\"mul\",null,[2,148"
-    "],[]],[\"mul\",null,[18,142],[]],[\"sub\",null,[149,150],[]],[\"mul\","
-    "null,[125,18],[]],[\"mul\",null,[20,139],[]],[\"mul\",null,[2,110],["
-    "]],[\"sub\",null,[153,154],[]],[\"sub\",null,[152,155],[]],[\"mul\",nu"
-    "ll,[156,20],[]],[\"mul\",null,[24,139],[]],[\"mul\",null,[2,125],[]]"
-    ",[\"mul\",null,[110,18],[]],[\"sub\",null,[159,160],[]],[\"sub\",null,"
-    "[158,161],[]],[\"mul\",null,[24,162],[]],[\"sub\",null,[157,163],[]]"
-    ",[\"add\",null,[151,164],[]],[\"mul\",null,[18,165],[]],[\"mul\",null,"
-    "[156,18],[]],[\"mul\",null,[24,148],[]],[\"add\",null,[167,168],[]],"
-    "[\"mul\",null,[2,162],[]],[\"mul\",null,[20,142],[]],[\"add\",null,[17"
-    "0,171],[]],[\"add\",null,[169,172],[]],[\"mul\",null,[173,20],[]],[\""
-    "sub\",null,[166,174],[]],[\"mul\",null,[20,148],[]],[\"mul\",null,[16"
-    "2,18],[]],[\"add\",null,[176,177],[]],[\"mul\",null,[2,156],[]],[\"mu"
-    "l\",null,[24,142],[]],[\"add\",null,[179,180],[]],[\"sub\",null,[178,"
-    "181],[]],[\"mul\",null,[182,24],[]],[\"add\",null,[175,183],[]],[\"sc"
-    "ale\",0.5,[184],[]],[\"scale\",0.5,[162],[]],[\"mul\",null,[2,173],[]"
-    "],[\"mul\",null,[24,165],[]],[\"sub\",null,[187,188],[]],[\"mul\",null"
-    ",[182,18],[]],[\"add\",null,[189,190],[]],[\"scale\",0.5,[191],[]],["
-    "\"scale\",-0.5,[148],[]],[\"mul\",null,[182,20],[]],[\"mul\",null,[2,1"
-    "65],[]],[\"add\",null,[194,195],[]],[\"mul\",null,[24,173],[]],[\"add"
-    "\",null,[196,197],[]],[\"scale\",-0.5,[198],[]],[\"scale\",0.5,[156],"
-    "[]],[\"mul\",null,[20,165],[]],[\"mul\",null,[182,2],[]],[\"mul\",null"
-    ",[173,18],[]],[\"sub\",null,[202,203],[]],[\"sub\",null,[201,204],[]"
-    "],[\"scale\",0.5,[205],[]],[\"mul\",null,[127,127],[]],[\"abs\",null,["
-    "86],[]],[\"mul\",null,[207,208],[]],[\"abs\",null,[138],[]],[\"mul\",n"
-    "ull,[209,210],[]],[\"abs\",null,[127],[]],[\"abs\",null,[103],[]],[\""
-    "abs\",null,[84],[]],[\"mul\",null,[213,214],[]],[\"abs\",null,[134],["
-    "]],[\"mul\",null,[215,216],[]],[\"scale\",2.0,[217],[]],[\"abs\",null,"
-    "[104],[]],[\"source\",[\"size\",\"q\"],[],[]],[\"load\",null,[220,10],[]"
-    "],[\"abs\",null,[24],[]],[\"mul\",null,[221,222],[]],[\"abs\",null,[18"
-    "],[]],[\"load\",null,[220,23],[]],[\"mul\",null,[224,225],[]],[\"add\""
-    ",null,[223,226],[]],[\"abs\",null,[2],[]],[\"load\",null,[220,6],[]]"
-    ",[\"mul\",null,[228,229],[]],[\"load\",null,[220,1],[]],[\"abs\",null,"
-    "[20],[]],[\"mul\",null,[231,232],[]],[\"add\",null,[230,233],[]],[\"a"
-    "dd\",null,[227,234],[]],[\"mul\",null,[219,235],[]],[\"add\",null,[21"
-    "8,236],[]],[\"abs\",null,[96],[]],[\"mul\",null,[228,225],[]],[\"mul\""
-    ",null,[222,231],[]],[\"add\",null,[239,240],[]],[\"mul\",null,[224,2"
-    "29],[]],[\"mul\",null,[221,232],[]],[\"add\",null,[242,243],[]],[\"ad"
-    "d\",null,[241,244],[]],[\"mul\",null,[238,245],[]],[\"abs\",null,[94]"
-    ",[]],[\"abs\",null,[95],[]],[\"mul\",null,[247,248],[]],[\"abs\",null,"
-    "[132],[]],[\"mul\",null,[249,250],[]],[\"scale\",2.0,[251],[]],[\"add"
-    "\",null,[246,252],[]],[\"add\",null,[237,253],[]],[\"scale\",2.0,[254"
-    "],[]],[\"abs\",null,[89],[]],[\"abs\",null,[130],[]],[\"mul\",null,[22"
-    "2,225],[]],[\"mul\",null,[229,232],[]],[\"add\",null,[258,259],[]],["
-    "\"scale\",4.0,[260],[]],[\"add\",null,[257,261],[]],[\"mul\",null,[256"
-    ",262],[]],[\"abs\",null,[88],[]],[\"mul\",null,[264,208],[]],[\"mul\","
-    "null,[265,257],[]],[\"scale\",2.0,[266],[]],[\"add\",null,[263,267],"
-    "[]],[\"add\",null,[255,268],[]],[\"mul\",null,[212,269],[]],[\"add\",n"
-    "ull,[211,270],[]],[\"mul\",null,[271,224],[]],[\"abs\",null,[139],[]"
-    "],[\"mul\",null,[273,221],[]],[\"add\",null,[272,274],[]],[\"abs\",nul"
-    "l,[112],[]],[\"abs\",null,[114],[]],[\"mul\",null,[249,277],[]],[\"sc"
-    "ale\",2.0,[278],[]],[\"mul\",null,[221,224],[]],[\"add\",null,[258,28"
-    "0],[]],[\"scale\",4.0,[281],[]],[\"add\",null,[277,282],[]],[\"mul\",n"
-    "ull,[238,283],[]],[\"add\",null,[279,284],[]],[\"abs\",null,[118],[]"
-    "],[\"mul\",null,[265,286],[]],[\"scale\",2.0,[287],[]],[\"mul\",null,["
-    "256,245],[]],[\"add\",null,[288,289],[]],[\"abs\",null,[120],[]],[\"m"
-    "ul\",null,[215,291],[]],[\"scale\",2.0,[292],[]],[\"mul\",null,[228,2"
-    "21],[]],[\"mul\",null,[224,231],[]],[\"add\",null,[294,295],[]],[\"mu"
-    "l\",null,[222,229],[]],[\"mul\",null,[232,225],[]],[\"add\",null,[297"
-    ",298],[]],[\"add\",null,[296,299],[]],[\"mul\",null,[219,300],[]],[\""
-    "add\",null,[293,301],[]],[\"add\",null,[290,302],[]],[\"scale\",2.0,["
-    "303],[]],[\"add\",null,[285,304],[]],[\"mul\",null,[276,305],[]],[\"m"
-    "ul\",null,[112,112],[]],[\"mul\",null,[307,247],[]],[\"abs\",null,[12"
-    "4],[]],[\"mul\",null,[308,309],[]],[\"add\",null,[306,310],[]],[\"mul"
-    "\",null,[311,232],[]],[\"abs\",null,[125],[]],[\"mul\",null,[313,229]"
-    ",[]],[\"add\",null,[312,314],[]],[\"add\",null,[275,315],[]],[\"abs\","
-    "null,[110],[]],[\"mul\",null,[317,225],[]],[\"mul\",null,[85,85],[]]"
-    ",[\"mul\",null,[319,214],[]],[\"abs\",null,[109],[]],[\"mul\",null,[32"
-    "0,321],[]],[\"abs\",null,[85],[]],[\"abs\",null,[92],[]],[\"mul\",null"
-    ",[265,324],[]],[\"scale\",2.0,[325],[]],[\"mul\",null,[256,235],[]],"
-    "[\"add\",null,[326,327],[]],[\"abs\",null,[99],[]],[\"mul\",null,[249,"
-    "329],[]],[\"scale\",2.0,[330],[]],[\"mul\",null,[238,300],[]],[\"add\""
-    ",null,[331,332],[]],[\"add\",null,[328,333],[]],[\"scale\",2.0,[334]"
-    ",[]],[\"abs\",null,[107],[]],[\"add\",null,[259,280],[]],[\"scale\",4."
-    "0,[337],[]],[\"add\",null,[336,338],[]],[\"mul\",null,[219,339],[]],"
-    "[\"mul\",null,[215,336],[]],[\"scale\",2.0,[341],[]],[\"add\",null,[34"
-    "0,342],[]],[\"add\",null,[335,343],[]],[\"mul\",null,[323,344],[]],["
-    "\"add\",null,[322,345],[]],[\"mul\",null,[346,222],[]],[\"add\",null,["
-    "318,347],[]],[\"add\",null,[316,348],[]],[\"abs\",null,[142],[]],[\"a"
-    "dd\",null,[349,350],[]],[\"scale\",0.5,[351],[]],[\"mul\",null,[228,2"
-    "71],[]],[\"mul\",null,[273,231],[]],[\"add\",null,[353,354],[]],[\"mu"
-    "l\",null,[313,225],[]],[\"mul\",null,[222,311],[]],[\"add\",null,[356"
-    ",357],[]],[\"add\",null,[355,358],[]],[\"mul\",null,[229,317],[]],[\""
-    "mul\",null,[346,232],[]],[\"add\",null,[360,361],[]],[\"add\",null,[3"
-    "59,362],[]],[\"mul\",null,[363,232],[]],[\"abs\",null,[148],[]],[\"mu"
-    "l\",null,[365,229],[]],[\"add\",null,[364,366],[]],[\"mul\",null,[273"
-    ",225],[]],[\"mul\",null,[271,222],[]],[\"add\",null,[368,369],[]],[\""
-    "mul\",null,[221,317],[]],[\"mul\",null,[346,224],[]],[\"add\",null,[3"
-    "71,372],[]],[\"mul\",null,[313,231],[]],[\"mul\",null,[228,311],[]],"
-    "[\"add\",null,[374,375],[]],[\"add\",null,[373,376],[]],[\"add\",null,"
-    "[370,377],[]],[\"mul\",null,[378,224],[]],[\"abs\",null,[162],[]],[\""
-    "mul\",null,[221,380],[]],[\"add\",null,[379,381],[]],[\"add\",null,[3"
-    "67,382],[]],[\"mul\",null,[350,225],[]],[\"mul\",null,[222,349],[]],"
-    "[\"add\",null,[384,385],[]],[\"mul\",null,[221,313],[]],[\"mul\",null,"
-    "[224,311],[]],[\"add\",null,[387,388],[]],[\"mul\",null,[231,317],[]"
-    "],[\"mul\",null,[228,346],[]],[\"add\",null,[390,391],[]],[\"mul\",nul"
-    "l,[273,229],[]],[\"mul\",null,[271,232],[]],[\"add\",null,[393,394],"
-    "[]],[\"add\",null,[392,395],[]],[\"add\",null,[389,396],[]],[\"mul\",n"
-    "ull,[228,397],[]],[\"abs\",null,[156],[]],[\"mul\",null,[399,231],[]"
-    "],[\"add\",null,[398,400],[]],[\"add\",null,[386,401],[]],[\"add\",nul"
-    "l,[383,402],[]],[\"mul\",null,[403,222],[]],[\"abs\",null,[182],[]],"
-    "[\"mul\",null,[405,225],[]],[\"add\",null,[404,406],[]],[\"abs\",null,"
-    "[165],[]],[\"mul\",null,[221,408],[]],[\"mul\",null,[221,350],[]],[\""
-    "mul\",null,[349,224],[]],[\"add\",null,[410,411],[]],[\"mul\",null,[2"
-    "28,363],[]],[\"mul\",null,[365,231],[]],[\"add\",null,[413,414],[]],"
-    "[\"add\",null,[412,415],[]],[\"mul\",null,[399,229],[]],[\"mul\",null,"
-    "[397,232],[]],[\"add\",null,[417,418],[]],[\"mul\",null,[380,225],[]"
-    "],[\"mul\",null,[378,222],[]],[\"add\",null,[420,421],[]],[\"add\",nul"
-    "l,[419,422],[]],[\"add\",null,[416,423],[]],[\"mul\",null,[224,424],"
-    "[]],[\"add\",null,[409,425],[]],[\"mul\",null,[350,229],[]],[\"mul\",n"
-    "ull,[349,232],[]],[\"add\",null,[427,428],[]],[\"mul\",null,[228,378"
-    "],[]],[\"mul\",null,[231,380],[]],[\"add\",null,[430,431],[]],[\"add\""
-    ",null,[429,432],[]],[\"mul\",null,[221,399],[]],[\"mul\",null,[224,3"
-    "97],[]],[\"add\",null,[434,435],[]],[\"mul\",null,[222,363],[]],[\"mu"
-    "l\",null,[365,225],[]],[\"add\",null,[437,438],[]],[\"add\",null,[436"
-    ",439],[]],[\"add\",null,[433,440],[]],[\"mul\",null,[441,232],[]],[\""
-    "abs\",null,[173],[]],[\"mul\",null,[443,229],[]],[\"add\",null,[442,4"
-    "44],[]],[\"add\",null,[426,445],[]],[\"add\",null,[407,446],[]],[\"ab"
-    "s\",null,[184],[]],[\"add\",null,[447,448],[]],[\"scale\",0.5,[449],["
-    "]],[\"add\",null,[378,380],[]],[\"scale\",0.5,[451],[]],[\"abs\",null,"
-    "[191],[]],[\"mul\",null,[228,441],[]],[\"mul\",null,[231,443],[]],[\""
-    "add\",null,[454,455],[]],[\"mul\",null,[408,225],[]],[\"mul\",null,[2"
-    "22,424],[]],[\"add\",null,[457,458],[]],[\"add\",null,[456,459],[]],"
-    "[\"mul\",null,[403,224],[]],[\"mul\",null,[405,221],[]],[\"add\",null,"
-    "[461,462],[]],[\"add\",null,[460,463],[]],[\"add\",null,[453,464],[]"
-    "],[\"scale\",0.5,[465],[]],[\"add\",null,[365,363],[]],[\"scale\",0.5,"
-    "[467],[]],[\"abs\",null,[198],[]],[\"mul\",null,[228,424],[]],[\"mul\""
-    ",null,[231,408],[]],[\"add\",null,[470,471],[]],[\"mul\",null,[405,2"
-    "29],[]],[\"mul\",null,[403,232],[]],[\"add\",null,[473,474],[]],[\"ad"
-    "d\",null,[472,475],[]],[\"mul\",null,[443,225],[]],[\"mul\",null,[222"
-    ",441],[]],[\"add\",null,[477,478],[]],[\"add\",null,[476,479],[]],[\""
-    "add\",null,[469,480],[]],[\"scale\",0.5,[481],[]],[\"add\",null,[399,"
-    "397],[]],[\"scale\",0.5,[483],[]],[\"mul\",null,[221,443],[]],[\"mul\""
-    ",null,[224,441],[]],[\"add\",null,[485,486],[]],[\"mul\",null,[228,4"
-    "03],[]],[\"mul\",null,[405,231],[]],[\"add\",null,[488,489],[]],[\"ad"
-    "d\",null,[487,490],[]],[\"mul\",null,[408,229],[]],[\"mul\",null,[424"
-    ",232],[]],[\"add\",null,[492,493],[]],[\"add\",null,[491,494],[]],[\""
-    "abs\",null,[205],[]],[\"add\",null,[495,496],[]],[\"scale\",0.5,[497]"
-    ",[]],[\"mul\",null,[96,85],[]],[\"mul\",null,[499,109],[]],[\"mul\",nu"
-    "ll,[104,112],[]],[\"mul\",null,[501,124],[]],[\"add\",null,[500,502]"
-    ",[]],[\"mul\",null,[2,503],[]],[\"mul\",null,[96,112],[]],[\"mul\",nul"
-    "l,[505,124],[]],[\"mul\",null,[104,85],[]],[\"mul\",null,[507,109],["
-    "]],[\"sub\",null,[506,508],[]],[\"mul\",null,[18,509],[]],[\"add\",nul"
-    "l,[504,510],[]],[\"mul\",null,[127,104],[]],[\"mul\",null,[512,138],"
-    "[]],[\"mul\",null,[89,85],[]],[\"mul\",null,[514,109],[]],[\"sub\",nul"
-    "l,[513,515],[]],[\"mul\",null,[24,516],[]],[\"sub\",null,[517,510],["
-    "]],[\"mul\",null,[89,112],[]],[\"mul\",null,[519,124],[]],[\"mul\",nul"
-    "l,[127,96],[]],[\"mul\",null,[521,138],[]],[\"add\",null,[520,522],["
-    "]],[\"mul\",null,[523,20],[]],[\"add\",null,[518,524],[]],[\"sub\",nul"
-    "l,[511,525],[]],[\"mul\",null,[24,526],[]],[\"sub\",null,[500,502],["
-    "]],[\"mul\",null,[528,20],[]],[\"mul\",null,[18,516],[]],[\"sub\",null"
-    ",[529,530],[]],[\"mul\",null,[89,127],[]],[\"mul\",null,[532,138],[]"
-    "],[\"add\",null,[506,533],[]],[\"mul\",null,[24,534],[]],[\"sub\",null"
-    ",[520,522],[]],[\"mul\",null,[2,536],[]],[\"sub\",null,[537,535],[]]"
-    ",[\"sub\",null,[535,538],[]],[\"add\",null,[531,539],[]],[\"mul\",null"
-    ",[540,18],[]],[\"sub\",null,[527,541],[]],[\"mul\",null,[528,24],[]]"
-    ",[\"add\",null,[513,515],[]],[\"mul\",null,[544,2],[]],[\"sub\",null,["
-    "543,545],[]],[\"sub\",null,[533,508],[]],[\"mul\",null,[547,20],[]],"
-    "[\"mul\",null,[523,18],[]],[\"sub\",null,[548,549],[]],[\"add\",null,["
-    "548,550],[]],[\"add\",null,[546,551],[]],[\"mul\",null,[2,552],[]],["
-    "\"mul\",null,[544,20],[]],[\"mul\",null,[18,503],[]],[\"sub\",null,[55"
-    "4,555],[]],[\"mul\",null,[24,536],[]],[\"add\",null,[556,557],[]],[\""
-    "mul\",null,[558,20],[]],[\"add\",null,[553,559],[]],[\"sub\",null,[54"
-    "2,560],[]],[\"mul\",null,[173,561],[]],[\"mul\",null,[540,20],[]],[\""
-    "mul\",null,[2,526],[]],[\"sub\",null,[563,564],[]],[\"mul\",null,[558"
-    ",18],[]],[\"mul\",null,[24,552],[]],[\"add\",null,[566,567],[]],[\"su"
-    "b\",null,[565,568],[]],[\"mul\",null,[569,165],[]],[\"sub\",null,[562"
-    ",570],[]],[\"mul\",null,[20,526],[]],[\"mul\",null,[540,2],[]],[\"add"
-    "\",null,[572,573],[]],[\"mul\",null,[558,24],[]],[\"mul\",null,[18,55"
-    "2],[]],[\"sub\",null,[575,576],[]],[\"add\",null,[574,577],[]],[\"mul"
-    "\",null,[182,578],[]],[\"add\",null,[571,579],[]],[\"scale\",-1.0,[58"
-    "0],[]],[\"number\",0.0,[],[]],[\"abs\",null,[580],[]],[\"abs\",null,[5"
-    "78],[]],[\"mul\",null,[403,584],[]],[\"mul\",null,[209,238],[]],[\"mu"
-    "l\",null,[249,212],[]],[\"scale\",2.0,[587],[]],[\"add\",null,[586,58"
-    "8],[]],[\"mul\",null,[589,210],[]],[\"abs\",null,[521],[]],[\"mul\",nu"
-    "ll,[591,269],[]],[\"add\",null,[590,592],[]],[\"abs\",null,[519],[]]"
-    ",[\"mul\",null,[594,305],[]],[\"mul\",null,[276,265],[]],[\"scale\",2."
-    "0,[596],[]],[\"mul\",null,[308,256],[]],[\"add\",null,[597,598],[]],"
-    "[\"mul\",null,[599,309],[]],[\"add\",null,[595,600],[]],[\"add\",null,"
-    "[593,601],[]],[\"mul\",null,[602,232],[]],[\"abs\",null,[523],[]],[\""
-    "mul\",null,[604,229],[]],[\"add\",null,[603,605],[]],[\"abs\",null,[5"
-    "07],[]],[\"mul\",null,[607,344],[]],[\"mul\",null,[219,320],[]],[\"mu"
-    "l\",null,[323,215],[]],[\"scale\",2.0,[610],[]],[\"add\",null,[609,61"
-    "1],[]],[\"mul\",null,[612,321],[]],[\"add\",null,[608,613],[]],[\"mul"
-    "\",null,[308,238],[]],[\"mul\",null,[249,276],[]],[\"scale\",2.0,[616"
-    "],[]],[\"add\",null,[615,617],[]],[\"mul\",null,[618,309],[]],[\"abs\""
-    ",null,[505],[]],[\"mul\",null,[620,305],[]],[\"add\",null,[619,621],"
-    "[]],[\"add\",null,[614,622],[]],[\"mul\",null,[224,623],[]],[\"abs\",n"
-    "ull,[509],[]],[\"mul\",null,[221,625],[]],[\"add\",null,[624,626],[]"
-    "],[\"mul\",null,[265,323],[]],[\"scale\",2.0,[628],[]],[\"mul\",null,["
-    "256,320],[]],[\"add\",null,[629,630],[]],[\"mul\",null,[631,321],[]]"
-    ",[\"abs\",null,[514],[]],[\"mul\",null,[633,344],[]],[\"add\",null,[63"
-    "2,634],[]],[\"abs\",null,[512],[]],[\"mul\",null,[636,269],[]],[\"mul"
-    "\",null,[215,212],[]],[\"scale\",2.0,[638],[]],[\"mul\",null,[219,209"
-    "],[]],[\"add\",null,[639,640],[]],[\"mul\",null,[641,210],[]],[\"add\""
-    ",null,[637,642],[]],[\"add\",null,[635,643],[]],[\"mul\",null,[222,6"
-    "44],[]],[\"abs\",null,[516],[]],[\"mul\",null,[646,225],[]],[\"add\",n"
-    "ull,[645,647],[]],[\"add\",null,[627,648],[]],[\"add\",null,[606,649"
-    "],[]],[\"abs\",null,[503],[]],[\"mul\",null,[651,231],[]],[\"abs\",nul"
-    "l,[501],[]],[\"mul\",null,[653,305],[]],[\"mul\",null,[308,219],[]],"
-    "[\"mul\",null,[276,215],[]],[\"scale\",2.0,[656],[]],[\"add\",null,[65"
-    "5,657],[]],[\"mul\",null,[658,309],[]],[\"add\",null,[654,659],[]],["
-    "\"abs\",null,[499],[]],[\"mul\",null,[661,344],[]],[\"mul\",null,[320,"
-    "238],[]],[\"mul\",null,[249,323],[]],[\"scale\",2.0,[664],[]],[\"add\""
-    ",null,[663,665],[]],[\"mul\",null,[666,321],[]],[\"add\",null,[662,6"
-    "67],[]],[\"add\",null,[660,668],[]],[\"mul\",null,[228,669],[]],[\"ad"
-    "d\",null,[652,670],[]],[\"add\",null,[671,627],[]],[\"add\",null,[650"
-    ",672],[]],[\"mul\",null,[673,232],[]],[\"abs\",null,[526],[]],[\"mul\""
-    ",null,[229,675],[]],[\"add\",null,[674,676],[]],[\"abs\",null,[540],"
-    "[]],[\"mul\",null,[231,678],[]],[\"mul\",null,[669,232],[]],[\"abs\",n"
-    "ull,[528],[]],[\"mul\",null,[681,229],[]],[\"add\",null,[680,682],[]"
-    "],[\"mul\",null,[224,644],[]],[\"mul\",null,[646,221],[]],[\"add\",nul"
-    "l,[684,685],[]],[\"add\",null,[683,686],[]],[\"mul\",null,[228,602],"
-    "[]],[\"abs\",null,[536],[]],[\"mul\",null,[231,689],[]],[\"add\",null,"
-    "[688,690],[]],[\"mul\",null,[256,209],[]],[\"mul\",null,[265,212],[]"
-    "],[\"scale\",2.0,[693],[]],[\"add\",null,[692,694],[]],[\"mul\",null,["
-    "695,210],[]],[\"abs\",null,[532],[]],[\"mul\",null,[697,269],[]],[\"a"
-    "dd\",null,[696,698],[]],[\"add\",null,[699,622],[]],[\"mul\",null,[22"
-    "2,700],[]],[\"abs\",null,[534],[]],[\"mul\",null,[225,702],[]],[\"add"
-    "\",null,[701,703],[]],[\"add\",null,[691,704],[]],[\"add\",null,[705,"
-    "704],[]],[\"add\",null,[687,706],[]],[\"mul\",null,[228,707],[]],[\"a"
-    "dd\",null,[679,708],[]],[\"add\",null,[677,709],[]],[\"abs\",null,[55"
-    "2],[]],[\"mul\",null,[221,711],[]],[\"abs\",null,[544],[]],[\"mul\",nu"
-    "ll,[713,231],[]],[\"mul\",null,[228,644],[]],[\"add\",null,[714,715]"
-    ",[]],[\"mul\",null,[681,225],[]],[\"mul\",null,[222,669],[]],[\"add\","
-    "null,[717,718],[]],[\"add\",null,[716,719],[]],[\"abs\",null,[547],["
-    "]],[\"mul\",null,[721,229],[]],[\"add\",null,[699,614],[]],[\"mul\",nu"
-    "ll,[232,723],[]],[\"add\",null,[722,724],[]],[\"mul\",null,[602,224]"
-    ",[]],[\"mul\",null,[221,604],[]],[\"add\",null,[726,727],[]],[\"add\","
-    "null,[725,728],[]],[\"add\",null,[729,725],[]],[\"add\",null,[720,73"
-    "0],[]],[\"mul\",null,[224,731],[]],[\"add\",null,[712,732],[]],[\"abs"
-    "\",null,[558],[]],[\"mul\",null,[734,225],[]],[\"mul\",null,[689,225]"
-    ",[]],[\"mul\",null,[602,222],[]],[\"add\",null,[736,737],[]],[\"mul\","
-    "null,[221,651],[]],[\"mul\",null,[224,669],[]],[\"add\",null,[739,74"
-    "0],[]],[\"mul\",null,[713,229],[]],[\"mul\",null,[644,232],[]],[\"add"
-    "\",null,[742,743],[]],[\"add\",null,[741,744],[]],[\"add\",null,[738,"
-    "745],[]],[\"mul\",null,[222,746],[]],[\"add\",null,[735,747],[]],[\"a"
-    "dd\",null,[733,748],[]],[\"add\",null,[710,749],[]],[\"mul\",null,[40"
-    "5,750],[]],[\"add\",null,[585,751],[]],[\"abs\",null,[569],[]],[\"mul"
-    "\",null,[424,753],[]],[\"mul\",null,[228,673],[]],[\"mul\",null,[231,"
-    "675],[]],[\"add\",null,[755,756],[]],[\"mul\",null,[229,678],[]],[\"m"
-    "ul\",null,[707,232],[]],[\"add\",null,[758,759],[]],[\"add\",null,[75"
-    "7,760],[]],[\"mul\",null,[224,746],[]],[\"mul\",null,[221,734],[]],["
-    "\"add\",null,[762,763],[]],[\"mul\",null,[711,225],[]],[\"mul\",null,["
-    "222,731],[]],[\"add\",null,[765,766],[]],[\"add\",null,[764,767],[]]"
-    ",[\"add\",null,[761,768],[]],[\"mul\",null,[769,408],[]],[\"add\",null"
-    ",[754,770],[]],[\"abs\",null,[561],[]],[\"mul\",null,[772,441],[]],["
-    "\"mul\",null,[228,731],[]],[\"mul\",null,[711,231],[]],[\"add\",null,["
-    "774,775],[]],[\"mul\",null,[734,229],[]],[\"mul\",null,[232,746],[]]"
-    ",[\"add\",null,[777,778],[]],[\"add\",null,[776,779],[]],[\"mul\",null"
-    ",[221,678],[]],[\"mul\",null,[224,707],[]],[\"add\",null,[781,782],["
-    "]],[\"mul\",null,[222,673],[]],[\"mul\",null,[675,225],[]],[\"add\",nu"
-    "ll,[784,785],[]],[\"add\",null,[783,786],[]],[\"add\",null,[780,787]"
-    ",[]],[\"mul\",null,[788,443],[]],[\"add\",null,[773,789],[]],[\"add\","
-    "null,[771,790],[]],[\"add\",null,[752,791],[]],[\"add\",null,[583,79"
-    "2],[]],[\"mul\",null,[138,139],[]],[\"mul\",null,[124,125],[]],[\"add"
-    "\",null,[794,795],[]],[\"mul\",null,[110,109],[]],[\"add\",null,[796,"
-    "797],[]],[\"scale\",0.5,[798],[]]],\"roots\":{\"move 0\":[29,39,48,57]"
-    ",\"defect 0\":[68],\"restore 0\":[72,75,79,82],\"claim 0\":[143,185,18"
-    "6,192,193,199,200,206,352,450,452,466,468,482,484,498],\"claim 1\""
-    ":[581,582,793,582],\"energy\":[799]}}},\"setup\":{\"name\":\"rigid_body"
-    "\",\"parameters\":[{\"name\":\"inertia\",\"shape\":[3],\"table\":false,\"com"
-    "plex\":false,\"value\":[1.0,5.0,60.0],\"whole\":false,\"sizing\":false}"
-    ",{\"name\":\"v0\",\"shape\":[3],\"table\":false,\"complex\":false,\"value\":"
-    "[1.0,0.5,-1.0],\"whole\":false,\"sizing\":false}],\"variables\":[{\"nam"
-    "e\":\"q\",\"shape\":[4],\"table\":false,\"complex\":false,\"declared\":\"gro"
-    "up: q\",\"value\":[1.0,0.0,0.0,0.0]}],\"run\":[\"step\",\"until\"],\"table"
-    "s\":[],\"program\":{\"nodes\":[[\"number\",0.0625,[],[]],[\"number\",50.0"
-    ",[],[]]],\"roots\":{\"run step\":[0],\"run until\":[1]}}}}}"
+    ":false}],\"events\":[],\"dissipative\":false,\"balance\":\"\",\"splits\":f"
+    "alse,\"indices\":[],\"defaults\":{\"inertia\":[1.0,5.0,60.0],\"v0\":[1.0"
+    ",0.5,-1.0]},\"attached\":{\"structure\":\"deea44106eda332bff4973743bc"
+    "3a2ea6e8d1d3f642c1679a7b1816d399aa390\",\"checks\":{\"index_keys\":{}"
+    ",\"factors\":[{\"names\":[\"q\"],\"widths\":[4],\"dimension\":3,\"family\":f"
+    "alse,\"space\":\"S3\",\"flat\":false,\"rule\":\"\"}],\"bounds\":[],\"inertias"
+    "\":[],\"claims\":[{\"key\":\"vector_field: q\",\"claim\":\"q stays on S3\","
+    "\"kind\":\"equal\",\"root\":\"claim 0\",\"messages\":[\"vector_field takes "
+    "q off S3: it leaves its space {where}, with a rate of {a} where "
+    "the tangent part has {b}; give d/dt of the variable as it is sto"
+    "red\",\"vector_field takes q off S3: it leaves its space {where}, "
+    "with a rate of {a} where the tangent part has {b}; give d/dt of "
+    "the variable as it is stored\",\"vector_field takes q off S3: it l"
+    "eaves its space {where}, with a rate of {a} where the tangent pa"
+    "rt has {b}; give d/dt of the variable as it is stored\",\"vector_f"
+    "ield takes q off S3: it leaves its space {where}, with a rate of"
+    " {a} where the tangent part has {b}; give d/dt of the variable a"
+    "s it is stored\"]},{\"key\":\"vector_field\",\"claim\":\"vector_field ke"
+    "eps H\",\"kind\":\"equal\",\"root\":\"claim 1\",\"messages\":[\"vector_field"
+    " does not keep H: dH/dt is {a} {where}; put drag and drives unde"
+    "r `forces`, or give a bivector with `dissipation`, or else corre"
+    "ct the field or the hamiltonian\"]}],\"indices\":[],\"masses\":[],\"ti"
+    "med\":false,\"has_energy\":true,\"program\":{\"nodes\":[[\"source\",[\"sta"
+    "te\",\"q\"],[],[]],[\"integer\",0,[],[]],[\"load\",null,[0,1],[]],[\"sou"
+    "rce\",[\"noise\",\"0\"],[],[]],[\"load\",null,[3,1],[]],[\"mul\",null,[4,"
+    "4],[]],[\"integer\",1,[],[]],[\"load\",null,[3,6],[]],[\"mul\",null,[7"
+    ",7],[]],[\"add\",null,[5,8],[]],[\"integer\",2,[],[]],[\"load\",null,["
+    "3,10],[]],[\"mul\",null,[11,11],[]],[\"add\",null,[9,12],[]],[\"scale"
+    "\",0.25,[13],[]],[\"stumpff\",0,[14],[]],[\"mul\",null,[2,15],[]],[\"s"
+    "tumpff\",1,[14],[]],[\"load\",null,[0,10],[]],[\"mul\",null,[18,7],[]"
+    "],[\"load\",null,[0,6],[]],[\"mul\",null,[20,4],[]],[\"add\",null,[19,"
+    "21],[]],[\"integer\",3,[],[]],[\"load\",null,[0,23],[]],[\"mul\",null,"
+    "[24,11],[]],[\"add\",null,[22,25],[]],[\"mul\",null,[17,26],[]],[\"sc"
+    "ale\",0.5,[27],[]],[\"sub\",null,[16,28],[]],[\"mul\",null,[18,11],[]"
+    "],[\"mul\",null,[24,7],[]],[\"mul\",null,[2,4],[]],[\"add\",null,[31,3"
+    "2],[]],[\"sub\",null,[30,33],[]],[\"mul\",null,[17,34],[]],[\"scale\","
+    "0.5,[35],[]],[\"mul\",null,[20,15],[]],[\"sub\",null,[36,37],[]],[\"s"
+    "cale\",-1.0,[38],[]],[\"mul\",null,[2,7],[]],[\"mul\",null,[20,11],[]"
+    "],[\"add\",null,[40,41],[]],[\"mul\",null,[24,4],[]],[\"sub\",null,[42"
+    ",43],[]],[\"mul\",null,[17,44],[]],[\"scale\",0.5,[45],[]],[\"mul\",nu"
+    "ll,[18,15],[]],[\"add\",null,[46,47],[]],[\"mul\",null,[24,15],[]],["
+    "\"mul\",null,[20,7],[]],[\"mul\",null,[18,4],[]],[\"mul\",null,[2,11],"
+    "[]],[\"add\",null,[51,52],[]],[\"sub\",null,[50,53],[]],[\"mul\",null,"
+    "[17,54],[]],[\"scale\",0.5,[55],[]],[\"sub\",null,[49,56],[]],[\"numb"
+    "er\",1.0,[],[]],[\"mul\",null,[20,20],[]],[\"mul\",null,[2,2],[]],[\"a"
+    "dd\",null,[59,60],[]],[\"mul\",null,[18,18],[]],[\"mul\",null,[24,24]"
+    ",[]],[\"add\",null,[62,63],[]],[\"add\",null,[61,64],[]],[\"norm\",nul"
+    "l,[65],[]],[\"sub\",null,[58,66],[]],[\"abs\",null,[67],[]],[\"sub\",n"
+    "ull,[65,58],[]],[\"mul\",null,[69,2],[]],[\"scale\",0.5,[70],[]],[\"s"
+    "ub\",null,[2,71],[]],[\"mul\",null,[69,20],[]],[\"scale\",0.5,[73],[]"
+    "],[\"sub\",null,[20,74],[]],[\"mul\",null,[69,18],[]],[\"scale\",0.5,["
+    "76],[]],[\"sub\",null,[77,18],[]],[\"scale\",-1.0,[78],[]],[\"mul\",nu"
+    "ll,[69,24],[]],[\"scale\",0.5,[80],[]],[\"sub\",null,[24,81],[]],[\"s"
+    "ource\",[\"parameter\",\"inertia\"],[],[]],[\"load\",null,[83,10],[]],["
+    "\"reciprocal\",null,[84],[]],[\"load\",null,[83,6],[]],[\"source\",[\"p"
+    "arameter\",\"v0\"],[],[]],[\"load\",null,[87,6],[]],[\"mul\",null,[86,8"
+    "8],[]],[\"mul\",null,[24,18],[]],[\"mul\",null,[2,20],[]],[\"sub\",nul"
+    "l,[90,91],[]],[\"mul\",null,[89,92],[]],[\"load\",null,[83,1],[]],[\""
+    "load\",null,[87,1],[]],[\"mul\",null,[94,95],[]],[\"mul\",null,[24,20"
+    "],[]],[\"mul\",null,[2,18],[]],[\"add\",null,[97,98],[]],[\"mul\",null"
+    ",[96,99],[]],[\"add\",null,[93,100],[]],[\"scale\",2.0,[101],[]],[\"l"
+    "oad\",null,[87,10],[]],[\"mul\",null,[84,103],[]],[\"add\",null,[62,5"
+    "9],[]],[\"scale\",2.0,[105],[]],[\"sub\",null,[106,58],[]],[\"mul\",nu"
+    "ll,[104,107],[]],[\"sub\",null,[102,108],[]],[\"mul\",null,[85,109],"
+    "[]],[\"mul\",null,[24,110],[]],[\"reciprocal\",null,[94],[]],[\"scale"
+    "\",2.0,[64],[]],[\"sub\",null,[113,58],[]],[\"mul\",null,[96,114],[]]"
+    ",[\"mul\",null,[20,18],[]],[\"mul\",null,[24,2],[]],[\"add\",null,[116"
+    ",117],[]],[\"mul\",null,[89,118],[]],[\"sub\",null,[97,98],[]],[\"mul"
+    "\",null,[104,120],[]],[\"add\",null,[119,121],[]],[\"scale\",2.0,[122"
+    "],[]],[\"sub\",null,[115,123],[]],[\"mul\",null,[112,124],[]],[\"mul\""
+    ",null,[125,20],[]],[\"reciprocal\",null,[86],[]],[\"add\",null,[59,6"
+    "3],[]],[\"scale\",2.0,[128],[]],[\"sub\",null,[129,58],[]],[\"mul\",nu"
+    "ll,[89,130],[]],[\"sub\",null,[116,117],[]],[\"mul\",null,[96,132],["
+    "]],[\"add\",null,[90,91],[]],[\"mul\",null,[104,134],[]],[\"add\",null"
+    ",[133,135],[]],[\"scale\",2.0,[136],[]],[\"sub\",null,[131,137],[]],"
+    "[\"mul\",null,[127,138],[]],[\"mul\",null,[18,139],[]],[\"add\",null,["
+    "126,140],[]],[\"sub\",null,[111,141],[]],[\"scale\",-0.5,[142],[]],["
+    "\"mul\",null,[110,20],[]],[\"mul\",null,[2,139],[]],[\"mul\",null,[24,"
+    "125],[]],[\"add\",null,[145,146],[]],[\"add\",null,[144,147],[]],[\"m"
+    "ul\",null,[2,148],[]],[\"mul\",null,[18,142],[]],[\"sub\",null,[149,1"
+    "50],[]],[\"mul\",null,[125,18],[]],[\"mul\",null,[20,139],[]],[\"mul\""
+    ",null,[2,110],[]],[\"sub\",null,[153,154],[]],[\"sub\",null,[152,155"
+    "],[]],[\"mul\",null,[156,20],[]],[\"mul\",null,[24,139],[]],[\"mul\",n"
+    "ull,[2,125],[]],[\"mul\",null,[110,18],[]],[\"sub\",null,[159,160],["
+    "]],[\"sub\",null,[158,161],[]],[\"mul\",null,[24,162],[]],[\"sub\",nul"
+    "l,[157,163],[]],[\"add\",null,[151,164],[]],[\"mul\",null,[18,165],["
+    "]],[\"mul\",null,[156,18],[]],[\"mul\",null,[24,148],[]],[\"add\",null"
+    ",[167,168],[]],[\"mul\",null,[2,162],[]],[\"mul\",null,[20,142],[]],"
+    "[\"add\",null,[170,171],[]],[\"add\",null,[169,172],[]],[\"mul\",null,"
+    "[173,20],[]],[\"sub\",null,[166,174],[]],[\"mul\",null,[20,148],[]],"
+    "[\"mul\",null,[162,18],[]],[\"add\",null,[176,177],[]],[\"mul\",null,["
+    "2,156],[]],[\"mul\",null,[24,142],[]],[\"add\",null,[179,180],[]],[\""
+    "sub\",null,[178,181],[]],[\"mul\",null,[182,24],[]],[\"add\",null,[17"
+    "5,183],[]],[\"scale\",0.5,[184],[]],[\"scale\",0.5,[162],[]],[\"mul\","
+    "null,[2,173],[]],[\"mul\",null,[24,165],[]],[\"sub\",null,[187,188],"
+    "[]],[\"mul\",null,[182,18],[]],[\"add\",null,[189,190],[]],[\"scale\","
+    "0.5,[191],[]],[\"scale\",-0.5,[148],[]],[\"mul\",null,[182,20],[]],["
+    "\"mul\",null,[2,165],[]],[\"add\",null,[194,195],[]],[\"mul\",null,[24"
+    ",173],[]],[\"add\",null,[196,197],[]],[\"scale\",-0.5,[198],[]],[\"sc"
+    "ale\",0.5,[156],[]],[\"mul\",null,[20,165],[]],[\"mul\",null,[182,2],"
+    "[]],[\"mul\",null,[173,18],[]],[\"sub\",null,[202,203],[]],[\"sub\",nu"
+    "ll,[201,204],[]],[\"scale\",0.5,[205],[]],[\"mul\",null,[127,127],[]"
+    "],[\"abs\",null,[86],[]],[\"mul\",null,[207,208],[]],[\"abs\",null,[13"
+    "8],[]],[\"mul\",null,[209,210],[]],[\"abs\",null,[127],[]],[\"abs\",nu"
+    "ll,[103],[]],[\"abs\",null,[84],[]],[\"mul\",null,[213,214],[]],[\"ab"
+    "s\",null,[134],[]],[\"mul\",null,[215,216],[]],[\"scale\",2.0,[217],["
+    "]],[\"abs\",null,[104],[]],[\"source\",[\"size\",\"q\"],[],[]],[\"load\",n"
+    "ull,[220,10],[]],[\"abs\",null,[24],[]],[\"mul\",null,[221,222],[]],"
+    "[\"abs\",null,[18],[]],[\"load\",null,[220,23],[]],[\"mul\",null,[224,"
+    "225],[]],[\"add\",null,[223,226],[]],[\"abs\",null,[2],[]],[\"load\",n"
+    "ull,[220,6],[]],[\"mul\",null,[228,229],[]],[\"load\",null,[220,1],["
+    "]],[\"abs\",null,[20],[]],[\"mul\",null,[231,232],[]],[\"add\",null,[2"
+    "30,233],[]],[\"add\",null,[227,234],[]],[\"mul\",null,[219,235],[]],"
+    "[\"add\",null,[218,236],[]],[\"abs\",null,[96],[]],[\"mul\",null,[228,"
+    "225],[]],[\"mul\",null,[222,231],[]],[\"add\",null,[239,240],[]],[\"m"
+    "ul\",null,[224,229],[]],[\"mul\",null,[221,232],[]],[\"add\",null,[24"
+    "2,243],[]],[\"add\",null,[241,244],[]],[\"mul\",null,[238,245],[]],["
+    "\"abs\",null,[94],[]],[\"abs\",null,[95],[]],[\"mul\",null,[247,248],["
+    "]],[\"abs\",null,[132],[]],[\"mul\",null,[249,250],[]],[\"scale\",2.0,"
+    "[251],[]],[\"add\",null,[246,252],[]],[\"add\",null,[237,253],[]],[\""
+    "scale\",2.0,[254],[]],[\"abs\",null,[89],[]],[\"abs\",null,[130],[]],"
+    "[\"mul\",null,[222,225],[]],[\"mul\",null,[229,232],[]],[\"add\",null,"
+    "[258,259],[]],[\"scale\",4.0,[260],[]],[\"add\",null,[257,261],[]],["
+    "\"mul\",null,[256,262],[]],[\"abs\",null,[88],[]],[\"mul\",null,[264,2"
+    "08],[]],[\"mul\",null,[265,257],[]],[\"scale\",2.0,[266],[]],[\"add\","
+    "null,[263,267],[]],[\"add\",null,[255,268],[]],[\"mul\",null,[212,26"
+    "9],[]],[\"add\",null,[211,270],[]],[\"mul\",null,[271,224],[]],[\"abs"
+    "\",null,[139],[]],[\"mul\",null,[273,221],[]],[\"add\",null,[272,274]"
+    ",[]],[\"abs\",null,[112],[]],[\"abs\",null,[114],[]],[\"mul\",null,[24"
+    "9,277],[]],[\"scale\",2.0,[278],[]],[\"mul\",null,[221,224],[]],[\"ad"
+    "d\",null,[258,280],[]],[\"scale\",4.0,[281],[]],[\"add\",null,[277,28"
+    "2],[]],[\"mul\",null,[238,283],[]],[\"add\",null,[279,284],[]],[\"abs"
+    "\",null,[118],[]],[\"mul\",null,[265,286],[]],[\"scale\",2.0,[287],[]"
+    "],[\"mul\",null,[256,245],[]],[\"add\",null,[288,289],[]],[\"abs\",nul"
+    "l,[120],[]],[\"mul\",null,[215,291],[]],[\"scale\",2.0,[292],[]],[\"m"
+    "ul\",null,[228,221],[]],[\"mul\",null,[224,231],[]],[\"add\",null,[29"
+    "4,295],[]],[\"mul\",null,[222,229],[]],[\"mul\",null,[232,225],[]],["
+    "\"add\",null,[297,298],[]],[\"add\",null,[296,299],[]],[\"mul\",null,["
+    "219,300],[]],[\"add\",null,[293,301],[]],[\"add\",null,[290,302],[]]"
+    ",[\"scale\",2.0,[303],[]],[\"add\",null,[285,304],[]],[\"mul\",null,[2"
+    "76,305],[]],[\"mul\",null,[112,112],[]],[\"mul\",null,[307,247],[]],"
+    "[\"abs\",null,[124],[]],[\"mul\",null,[308,309],[]],[\"add\",null,[306"
+    ",310],[]],[\"mul\",null,[311,232],[]],[\"abs\",null,[125],[]],[\"mul\""
+    ",null,[313,229],[]],[\"add\",null,[312,314],[]],[\"add\",null,[275,3"
+    "15],[]],[\"abs\",null,[110],[]],[\"mul\",null,[317,225],[]],[\"mul\",n"
+    "ull,[85,85],[]],[\"mul\",null,[319,214],[]],[\"abs\",null,[109],[]],"
+    "[\"mul\",null,[320,321],[]],[\"abs\",null,[85],[]],[\"abs\",null,[92],"
+    "[]],[\"mul\",null,[265,324],[]],[\"scale\",2.0,[325],[]],[\"mul\",null"
+    ",[256,235],[]],[\"add\",null,[326,327],[]],[\"abs\",null,[99],[]],[\""
+    "mul\",null,[249,329],[]],[\"scale\",2.0,[330],[]],[\"mul\",null,[238,"
+    "300],[]],[\"add\",null,[331,332],[]],[\"add\",null,[328,333],[]],[\"s"
+    "cale\",2.0,[334],[]],[\"abs\",null,[107],[]],[\"add\",null,[259,280],"
+    "[]],[\"scale\",4.0,[337],[]],[\"add\",null,[336,338],[]],[\"mul\",null"
+    ",[219,339],[]],[\"mul\",null,[215,336],[]],[\"scale\",2.0,[341],[]],"
+    "[\"add\",null,[340,342],[]],[\"add\",null,[335,343],[]],[\"mul\",null,"
+    "[323,344],[]],[\"add\",null,[322,345],[]],[\"mul\",null,[346,222],[]"
+    "],[\"add\",null,[318,347],[]],[\"add\",null,[316,348],[]],[\"abs\",nul"
+    "l,[142],[]],[\"add\",null,[349,350],[]],[\"scale\",0.5,[351],[]],[\"m"
+    "ul\",null,[228,271],[]],[\"mul\",null,[273,231],[]],[\"add\",null,[35"
+    "3,354],[]],[\"mul\",null,[313,225],[]],[\"mul\",null,[222,311],[]],["
+    "\"add\",null,[356,357],[]],[\"add\",null,[355,358],[]],[\"mul\",null,["
+    "229,317],[]],[\"mul\",null,[346,232],[]],[\"add\",null,[360,361],[]]"
+    ",[\"add\",null,[359,362],[]],[\"mul\",null,[363,232],[]],[\"abs\",null"
+    ",[148],[]],[\"mul\",null,[365,229],[]],[\"add\",null,[364,366],[]],["
+    "\"mul\",null,[273,225],[]],[\"mul\",null,[271,222],[]],[\"add\",null,["
+    "368,369],[]],[\"mul\",null,[221,317],[]],[\"mul\",null,[346,224],[]]"
+    ",[\"add\",null,[371,372],[]],[\"mul\",null,[313,231],[]],[\"mul\",null"
+    ",[228,311],[]],[\"add\",null,[374,375],[]],[\"add\",null,[373,376],["
+    "]],[\"add\",null,[370,377],[]],[\"mul\",null,[378,224],[]],[\"abs\",nu"
+    "ll,[162],[]],[\"mul\",null,[221,380],[]],[\"add\",null,[379,381],[]]"
+    ",[\"add\",null,[367,382],[]],[\"mul\",null,[350,225],[]],[\"mul\",null"
+    ",[222,349],[]],[\"add\",null,[384,385],[]],[\"mul\",null,[221,313],["
+    "]],[\"mul\",null,[224,311],[]],[\"add\",null,[387,388],[]],[\"mul\",nu"
+    "ll,[231,317],[]],[\"mul\",null,[228,346],[]],[\"add\",null,[390,391]"
+    ",[]],[\"mul\",null,[273,229],[]],[\"mul\",null,[271,232],[]],[\"add\","
+    "null,[393,394],[]],[\"add\",null,[392,395],[]],[\"add\",null,[389,39"
+    "6],[]],[\"mul\",null,[228,397],[]],[\"abs\",null,[156],[]],[\"mul\",nu"
+    "ll,[399,231],[]],[\"add\",null,[398,400],[]],[\"add\",null,[386,401]"
+    ",[]],[\"add\",null,[383,402],[]],[\"mul\",null,[403,222],[]],[\"abs\","
+    "null,[182],[]],[\"mul\",null,[405,225],[]],[\"add\",null,[404,406],["
+    "]],[\"abs\",null,[165],[]],[\"mul\",null,[221,408],[]],[\"mul\",null,["
+    "221,350],[]],[\"mul\",null,[349,224],[]],[\"add\",null,[410,411],[]]"
+    ",[\"mul\",null,[228,363],[]],[\"mul\",null,[365,231],[]],[\"add\",null"
+    ",[413,414],[]],[\"add\",null,[412,415],[]],[\"mul\",null,[399,229],["
+    "]],[\"mul\",null,[397,232],[]],[\"add\",null,[417,418],[]],[\"mul\",nu"
+    "ll,[380,225],[]],[\"mul\",null,[378,222],[]],[\"add\",null,[420,421]"
+    ",[]],[\"add\",null,[419,422],[]],[\"add\",null,[416,423],[]],[\"mul\","
+    "null,[224,424],[]],[\"add\",null,[409,425],[]],[\"mul\",null,[350,22"
+    "9],[]],[\"mul\",null,[349,232],[]],[\"add\",null,[427,428],[]],[\"mul"
+    "\",null,[228,378],[]],[\"mul\",null,[231,380],[]],[\"add\",null,[430,"
+    "431],[]],[\"add\",null,[429,432],[]],[\"mul\",null,[221,399],[]],[\"m"
+    "ul\",null,[224,397],[]],[\"add\",null,[434,435],[]],[\"mul\",null,[22"
+    "2,363],[]],[\"mul\",null,[365,225],[]],[\"add\",null,[437,438],[]],["
+    "\"add\",null,[436,439],[]],[\"add\",null,[433,440],[]],[\"mul\",null,["
+    "441,232],[]],[\"abs\",null,[173],[]],[\"mul\",null,[443,229],[]],[\"a"
+    "dd\",null,[442,444],[]],[\"add\",null,[426,445],[]],[\"add\",null,[40"
+    "7,446],[]],[\"abs\",null,[184],[]],[\"add\",null,[447,448],[]],[\"sca"
+    "le\",0.5,[449],[]],[\"add\",null,[378,380],[]],[\"scale\",0.5,[451],["
+    "]],[\"abs\",null,[191],[]],[\"mul\",null,[228,441],[]],[\"mul\",null,["
+    "231,443],[]],[\"add\",null,[454,455],[]],[\"mul\",null,[408,225],[]]"
+    ",[\"mul\",null,[222,424],[]],[\"add\",null,[457,458],[]],[\"add\",null"
+    ",[456,459],[]],[\"mul\",null,[403,224],[]],[\"mul\",null,[405,221],["
+    "]],[\"add\",null,[461,462],[]],[\"add\",null,[460,463],[]],[\"add\",nu"
+    "ll,[453,464],[]],[\"scale\",0.5,[465],[]],[\"add\",null,[365,363],[]"
+    "],[\"scale\",0.5,[467],[]],[\"abs\",null,[198],[]],[\"mul\",null,[228,"
+    "424],[]],[\"mul\",null,[231,408],[]],[\"add\",null,[470,471],[]],[\"m"
+    "ul\",null,[405,229],[]],[\"mul\",null,[403,232],[]],[\"add\",null,[47"
+    "3,474],[]],[\"add\",null,[472,475],[]],[\"mul\",null,[443,225],[]],["
+    "\"mul\",null,[222,441],[]],[\"add\",null,[477,478],[]],[\"add\",null,["
+    "476,479],[]],[\"add\",null,[469,480],[]],[\"scale\",0.5,[481],[]],[\""
+    "add\",null,[399,397],[]],[\"scale\",0.5,[483],[]],[\"mul\",null,[221,"
+    "443],[]],[\"mul\",null,[224,441],[]],[\"add\",null,[485,486],[]],[\"m"
+    "ul\",null,[228,403],[]],[\"mul\",null,[405,231],[]],[\"add\",null,[48"
+    "8,489],[]],[\"add\",null,[487,490],[]],[\"mul\",null,[408,229],[]],["
+    "\"mul\",null,[424,232],[]],[\"add\",null,[492,493],[]],[\"add\",null,["
+    "491,494],[]],[\"abs\",null,[205],[]],[\"add\",null,[495,496],[]],[\"s"
+    "cale\",0.5,[497],[]],[\"mul\",null,[96,85],[]],[\"mul\",null,[499,109"
+    "],[]],[\"mul\",null,[104,112],[]],[\"mul\",null,[501,124],[]],[\"add\""
+    ",null,[500,502],[]],[\"mul\",null,[2,503],[]],[\"mul\",null,[96,112]"
+    ",[]],[\"mul\",null,[505,124],[]],[\"mul\",null,[104,85],[]],[\"mul\",n"
+    "ull,[507,109],[]],[\"sub\",null,[506,508],[]],[\"mul\",null,[18,509]"
+    ",[]],[\"add\",null,[504,510],[]],[\"mul\",null,[127,104],[]],[\"mul\","
+    "null,[512,138],[]],[\"mul\",null,[89,85],[]],[\"mul\",null,[514,109]"
+    ",[]],[\"sub\",null,[513,515],[]],[\"mul\",null,[24,516],[]],[\"sub\",n"
+    "ull,[517,510],[]],[\"mul\",null,[89,112],[]],[\"mul\",null,[519,124]"
+    ",[]],[\"mul\",null,[127,96],[]],[\"mul\",null,[521,138],[]],[\"add\",n"
+    "ull,[520,522],[]],[\"mul\",null,[523,20],[]],[\"add\",null,[518,524]"
+    ",[]],[\"sub\",null,[511,525],[]],[\"mul\",null,[24,526],[]],[\"sub\",n"
+    "ull,[500,502],[]],[\"mul\",null,[528,20],[]],[\"mul\",null,[18,516],"
+    "[]],[\"sub\",null,[529,530],[]],[\"mul\",null,[89,127],[]],[\"mul\",nu"
+    "ll,[532,138],[]],[\"add\",null,[506,533],[]],[\"mul\",null,[24,534],"
+    "[]],[\"sub\",null,[520,522],[]],[\"mul\",null,[2,536],[]],[\"sub\",nul"
+    "l,[537,535],[]],[\"sub\",null,[535,538],[]],[\"add\",null,[531,539],"
+    "[]],[\"mul\",null,[540,18],[]],[\"sub\",null,[527,541],[]],[\"mul\",nu"
+    "ll,[528,24],[]],[\"add\",null,[513,515],[]],[\"mul\",null,[544,2],[]"
+    "],[\"sub\",null,[543,545],[]],[\"sub\",null,[533,508],[]],[\"mul\",nul"
+    "l,[547,20],[]],[\"mul\",null,[523,18],[]],[\"sub\",null,[548,549],[]"
+    "],[\"add\",null,[548,550],[]],[\"add\",null,[546,551],[]],[\"mul\",nul"
+    "l,[2,552],[]],[\"mul\",null,[544,20],[]],[\"mul\",null,[18,503],[]],"
+    "[\"sub\",null,[554,555],[]],[\"mul\",null,[24,536],[]],[\"add\",null,["
+    "556,557],[]],[\"mul\",null,[558,20],[]],[\"add\",null,[553,559],[]],"
+    "[\"sub\",null,[542,560],[]],[\"mul\",null,[173,561],[]],[\"mul\",null,"
+    "[540,20],[]],[\"mul\",null,[2,526],[]],[\"sub\",null,[563,564],[]],["
+    "\"mul\",null,[558,18],[]],[\"mul\",null,[24,552],[]],[\"add\",null,[56"
+    "6,567],[]],[\"sub\",null,[565,568],[]],[\"mul\",null,[569,165],[]],["
+    "\"sub\",null,[562,570],[]],[\"mul\",null,[20,526],[]],[\"mul\",null,[5"
+    "40,2],[]],[\"add\",null,[572,573],[]],[\"mul\",null,[558,24],[]],[\"m"
+    "ul\",null,[18,552],[]],[\"sub\",null,[575,576],[]],[\"add\",null,[574"
+    ",577],[]],[\"mul\",null,[182,578],[]],[\"add\",null,[571,579],[]],[\""
+    "scale\",-1.0,[580],[]],[\"number\",0.0,[],[]],[\"abs\",null,[580],[]]"
+    ",[\"abs\",null,[578],[]],[\"mul\",null,[403,584],[]],[\"mul\",null,[20"
+    "9,238],[]],[\"mul\",null,[249,212],[]],[\"scale\",2.0,[587],[]],[\"ad"
+    "d\",null,[586,588],[]],[\"mul\",null,[589,210],[]],[\"abs\",null,[521"
+    "],[]],[\"mul\",null,[591,269],[]],[\"add\",null,[590,592],[]],[\"abs\""
+    ",null,[519],[]],[\"mul\",null,[594,305],[]],[\"mul\",null,[276,265],"
+    "[]],[\"scale\",2.0,[596],[]],[\"mul\",null,[308,256],[]],[\"add\",null"
+    ",[597,598],[]],[\"mul\",null,[599,309],[]],[\"add\",null,[595,600],["
+    "]],[\"add\",null,[593,601],[]],[\"mul\",null,[602,232],[]],[\"abs\",nu"
+    "ll,[523],[]],[\"mul\",null,[604,229],[]],[\"add\",null,[603,605],[]]"
+    ",[\"abs\",null,[507],[]],[\"mul\",null,[607,344],[]],[\"mul\",null,[21"
+    "9,320],[]],[\"mul\",null,[323,215],[]],[\"scale\",2.0,[610],[]],[\"ad"
+    "d\",null,[609,611],[]],[\"mul\",null,[612,321],[]],[\"add\",null,[608"
+    ",613],[]],[\"mul\",null,[308,238],[]],[\"mul\",null,[249,276],[]],[\""
+    "scale\",2.0,[616],[]],[\"add\",null,[615,617],[]],[\"mul\",null,[618,"
+    "309],[]],[\"abs\",null,[505],[]],[\"mul\",null,[620,305],[]],[\"add\","
+    "null,[619,621],[]],[\"add\",null,[614,622],[]],[\"mul\",null,[224,62"
+    "3],[]],[\"abs\",null,[509],[]],[\"mul\",null,[221,625],[]],[\"add\",nu"
+    "ll,[624,626],[]],[\"mul\",null,[265,323],[]],[\"scale\",2.0,[628],[]"
+    "],[\"mul\",null,[256,320],[]],[\"add\",null,[629,630],[]],[\"mul\",nul"
+    "l,[631,321],[]],[\"abs\",null,[514],[]],[\"mul\",null,[633,344],[]],"
+    "[\"add\",null,[632,634],[]],[\"abs\",null,[512],[]],[\"mul\",null,[636"
+    ",269],[]],[\"mul\",null,[215,212],[]],[\"scale\",2.0,[638],[]],[\"mul"
+    "\",null,[219,209],[]],[\"add\",null,[639,640],[]],[\"mul\",null,[641,"
+    "210],[]],[\"add\",null,[637,642],[]],[\"add\",null,[635,643],[]],[\"m"
+    "ul\",null,[222,644],[]],[\"abs\",null,[516],[]],[\"mul\",null,[646,22"
+    "5],[]],[\"add\",null,[645,647],[]],[\"add\",null,[627,648],[]],[\"add"
+    "\",null,[606,649],[]],[\"abs\",null,[503],[]],[\"mul\",null,[651,231]"
+    ",[]],[\"abs\",null,[501],[]],[\"mul\",null,[653,305],[]],[\"mul\",null"
+    ",[308,219],[]],[\"mul\",null,[276,215],[]],[\"scale\",2.0,[656],[]],"
+    "[\"add\",null,[655,657],[]],[\"mul\",null,[658,309],[]],[\"add\",null,"
+    "[654,659],[]],[\"abs\",null,[499],[]],[\"mul\",null,[661,344],[]],[\""
+    "mul\",null,[320,238],[]],[\"mul\",null,[249,323],[]],[\"scale\",2.0,["
+    "664],[]],[\"add\",null,[663,665],[]],[\"mul\",null,[666,321],[]],[\"a"
+    "dd\",null,[662,667],[]],[\"add\",null,[660,668],[]],[\"mul\",null,[22"
+    "8,669],[]],[\"add\",null,[652,670],[]],[\"add\",null,[671,627],[]],["
+    "\"add\",null,[650,672],[]],[\"mul\",null,[673,232],[]],[\"abs\",null,["
+    "526],[]],[\"mul\",null,[229,675],[]],[\"add\",null,[674,676],[]],[\"a"
+    "bs\",null,[540],[]],[\"mul\",null,[231,678],[]],[\"mul\",null,[669,23"
+    "2],[]],[\"abs\",null,[528],[]],[\"mul\",null,[681,229],[]],[\"add\",nu"
+    "ll,[680,682],[]],[\"mul\",null,[224,644],[]],[\"mul\",null,[646,221]"
+    ",[]],[\"add\",null,[684,685],[]],[\"add\",null,[683,686],[]],[\"mul\","
+    "null,[228,602],[]],[\"abs\",null,[536],[]],[\"mul\",null,[231,689],["
+    "]],[\"add\",null,[688,690],[]],[\"mul\",null,[256,209],[]],[\"mul\",nu"
+    "ll,[265,212],[]],[\"scale\",2.0,[693],[]],[\"add\",null,[692,694],[]"
+    "],[\"mul\",null,[695,210],[]],[\"abs\",null,[532],[]],[\"mul\",null,[6"
+    "97,269],[]],[\"add\",null,[696,698],[]],[\"add\",null,[699,622],[]],"
+    "[\"mul\",null,[222,700],[]],[\"abs\",null,[534],[]],[\"mul\",null,[225"
+    ",702],[]],[\"add\",null,[701,703],[]],[\"add\",null,[691,704],[]],[\""
+    "add\",null,[705,704],[]],[\"add\",null,[687,706],[]],[\"mul\",null,[2"
+    "28,707],[]],[\"add\",null,[679,708],[]],[\"add\",null,[677,709],[]],"
+    "[\"abs\",null,[552],[]],[\"mul\",null,[221,711],[]],[\"abs\",null,[544"
+    "],[]],[\"mul\",null,[713,231],[]],[\"mul\",null,[228,644],[]],[\"add\""
+    ",null,[714,715],[]],[\"mul\",null,[681,225],[]],[\"mul\",null,[222,6"
+    "69],[]],[\"add\",null,[717,718],[]],[\"add\",null,[716,719],[]],[\"ab"
+    "s\",null,[547],[]],[\"mul\",null,[721,229],[]],[\"add\",null,[699,614"
+    "],[]],[\"mul\",null,[232,723],[]],[\"add\",null,[722,724],[]],[\"mul\""
+    ",null,[602,224],[]],[\"mul\",null,[221,604],[]],[\"add\",null,[726,7"
+    "27],[]],[\"add\",null,[725,728],[]],[\"add\",null,[729,725],[]],[\"ad"
+    "d\",null,[720,730],[]],[\"mul\",null,[224,731],[]],[\"add\",null,[712"
+    ",732],[]],[\"abs\",null,[558],[]],[\"mul\",null,[734,225],[]],[\"mul\""
+    ",null,[689,225],[]],[\"mul\",null,[602,222],[]],[\"add\",null,[736,7"
+    "37],[]],[\"mul\",null,[221,651],[]],[\"mul\",null,[224,669],[]],[\"ad"
+    "d\",null,[739,740],[]],[\"mul\",null,[713,229],[]],[\"mul\",null,[644"
+    ",232],[]],[\"add\",null,[742,743],[]],[\"add\",null,[741,744],[]],[\""
+    "add\",null,[738,745],[]],[\"mul\",null,[222,746],[]],[\"add\",null,[7"
+    "35,747],[]],[\"add\",null,[733,748],[]],[\"add\",null,[710,749],[]],"
+    "[\"mul\",null,[405,750],[]],[\"add\",null,[585,751],[]],[\"abs\",null,"
+    "[569],[]],[\"mul\",null,[424,753],[]],[\"mul\",null,[228,673],[]],[\""
+    "mul\",null,[231,675],[]],[\"add\",null,[755,756],[]],[\"mul\",null,[2"
+    "29,678],[]],[\"mul\",null,[707,232],[]],[\"add\",null,[758,759],[]],"
+    "[\"add\",null,[757,760],[]],[\"mul\",null,[224,746],[]],[\"mul\",null,"
+    "[221,734],[]],[\"add\",null,[762,763],[]],[\"mul\",null,[711,225],[]"
+    "],[\"mul\",null,[222,731],[]],[\"add\",null,[765,766],[]],[\"add\",nul"
+    "l,[764,767],[]],[\"add\",null,[761,768],[]],[\"mul\",null,[769,408],"
+    "[]],[\"add\",null,[754,770],[]],[\"abs\",null,[561],[]],[\"mul\",null,"
+    "[772,441],[]],[\"mul\",null,[228,731],[]],[\"mul\",null,[711,231],[]"
+    "],[\"add\",null,[774,775],[]],[\"mul\",null,[734,229],[]],[\"mul\",nul"
+    "l,[232,746],[]],[\"add\",null,[777,778],[]],[\"add\",null,[776,779],"
+    "[]],[\"mul\",null,[221,678],[]],[\"mul\",null,[224,707],[]],[\"add\",n"
+    "ull,[781,782],[]],[\"mul\",null,[222,673],[]],[\"mul\",null,[675,225"
+    "],[]],[\"add\",null,[784,785],[]],[\"add\",null,[783,786],[]],[\"add\""
+    ",null,[780,787],[]],[\"mul\",null,[788,443],[]],[\"add\",null,[773,7"
+    "89],[]],[\"add\",null,[771,790],[]],[\"add\",null,[752,791],[]],[\"ad"
+    "d\",null,[583,792],[]],[\"mul\",null,[138,139],[]],[\"mul\",null,[124"
+    ",125],[]],[\"add\",null,[794,795],[]],[\"mul\",null,[110,109],[]],[\""
+    "add\",null,[796,797],[]],[\"scale\",0.5,[798],[]]],\"roots\":{\"move 0"
+    "\":[29,39,48,57],\"defect 0\":[68],\"restore 0\":[72,75,79,82],\"claim"
+    " 0\":[143,185,186,192,193,199,200,206,352,450,452,466,468,482,484"
+    ",498],\"claim 1\":[581,582,793,582],\"energy\":[799]}}},\"setup\":{\"na"
+    "me\":\"rigid_body\",\"parameters\":[{\"name\":\"inertia\",\"shape\":[3],\"ta"
+    "ble\":false,\"complex\":false,\"value\":[1.0,5.0,60.0],\"whole\":false,"
+    "\"sizing\":false},{\"name\":\"v0\",\"shape\":[3],\"table\":false,\"complex\""
+    ":false,\"value\":[1.0,0.5,-1.0],\"whole\":false,\"sizing\":false}],\"va"
+    "riables\":[{\"name\":\"q\",\"shape\":[4],\"table\":false,\"complex\":false,"
+    "\"declared\":\"group: q\",\"value\":[1.0,0.0,0.0,0.0]}],\"run\":[\"step\","
+    "\"until\"],\"tables\":[],\"atol\":{},\"program\":{\"nodes\":[[\"number\",0.0"
+    "625,[],[]],[\"number\",50.0,[],[]]],\"roots\":{\"run step\":[0],\"run u"
+    "ntil\":[1]}}}}}"
 )
 _DESCRIBED = json.loads(_DESCRIPTION)
 _ENTRIES = <size_t>all_entries
@@ -6902,7 +8894,7 @@ cdef bint evaluate(Work* w, Wanted what, double* x, double* z, double t, double 
     start_run(w)
     w.alive = always()
     if what == STEP:
-        if any_member(insist(w, h, w.next)):
+        if any_member(fixed_step(w, h, w.next, True)):
             return False
         exchange(w.next, state_size(w), out, 0, False)
     elif what == HAMILTONIAN:

@@ -62,9 +62,8 @@ def test_the_runtime_keeps_its_layers():
 
 
 def test_the_solver_and_the_loop_hold_no_template():
-    paths = [
-        path for folder in ("solver", "loop", "python") for path in (ROOT / "templates" / folder).iterdir()
-    ]
+    folders = ("solver", "adaptive", "search", "loop", "python")
+    paths = [path for folder in folders for path in (ROOT / "templates" / folder).iterdir()]
     assert {path.suffix for path in paths} == {".pxi"}
     assert [path.name for path in paths if any(mark in path.read_text() for mark in ("{%", "{{", "{#"))] == []
 

@@ -212,8 +212,8 @@ def shares_of_solution(solution: Node, adjoint: Node) -> list[tuple[Node, Node]]
 def levelled(solution: Node) -> Node:
     """The sizes that the rounding of a `solve` node is relative to.
 
-    That of an unknown is the largest of the solution. Unknowns may differ in units, so it is also kept near the
-    largest in the system that is scaled to a unit diagonal.
+    That of an unknown is the largest of the solution. Unknowns may differ in units, so it is also kept near
+    the largest in the system that is scaled to a unit diagonal.
     """
     (n, m), (a, b) = solution.data, solution.args
     is_small = a.op == "pack"

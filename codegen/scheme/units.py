@@ -1,9 +1,9 @@
 """The units of constrained coordinates, relative to each other, as an adaptive step takes them.
 
-A step returns to its constraints along their normals. Where coordinates differ in units, Euclidean normals point
-along the one with the smallest numbers, and swing round abruptly where its slope changes sign. So each coordinate
-is measured in the length over which the constraints bend along it: sqrt(G / |d2g/dx2|), where G is the size of
-g's terms. An ellipsoid then has the normals of a sphere. At fixed steps every unit is 1.
+A step returns to its constraints along their normals. Where coordinates differ in units, Euclidean normals
+point along the one with the smallest numbers, and swing round abruptly where its slope changes sign. So each
+coordinate is measured in the length over which the constraints bend along it: sqrt(G / |d2g/dx2|), where G is
+the size of g's terms. An ellipsoid then has the normals of a sphere. At fixed steps every unit is 1.
 """
 
 from __future__ import annotations
@@ -28,7 +28,7 @@ from .correction import TINY
 from .layout import Layout
 from .routine import Routine
 
-#: Lengths within this factor of the longest count as equal, so that the usual problem keeps Euclidean normals.
+#: Lengths within this factor of the longest count as equal, so that most problems keep Euclidean normals.
 _ALIKE = 8.0
 
 
@@ -126,6 +126,6 @@ def routine(dynamics: Dynamics, layout: Layout) -> Routine:
         if one.units is not None:
             own = _of_bound(dynamics, bound, len(one.positions), bound.of(sizes), bound.of(motion))
             units = bound.into(units, own)
-    doc = "From the largest sizes y and motions eta so far: each unit, and its share in a manifold's common size."
+    doc = "From the largest sizes y and motions eta so far: each unit, and its share in a common size."
     outputs = {"out": layout.write_tangents(units, shares)}
     return Routine("find_units", doc, ("x", "y", "eta", "t"), outputs, hot=False).at(layout.bind("x"))

@@ -17,7 +17,7 @@ class DeclaredManifold(Space):
     Without a `retraction`, the chart moves from c + y back to the manifold along the normals at c.
     """
 
-    #: Of each coordinate, for the normals, and its share in a size that all have in common. Both default to 1.
+    #: Of each coordinate, for the normals, and its share in the size that all have. Both default to 1.
     units: Array | None = None
     _shares: Array | None = None
 

@@ -93,8 +93,7 @@ cdef inline void find_allowance(Work* w, double h, const real* stages) noexcept 
     for d in range(n):
         c.size[d] += c.motion[d]
         atol[d] = (PEAK_SHARE * c.tolerance) * larger(c.trial_peak[d], c.motion[d])
-        if first(c.size[d]) < first(c.largest[d]):
-            atol[d] *= c.size[d] / c.largest[d]
+        atol[d] *= c.size[d] / (larger(c.size[d], c.largest[d]) + TINY)
     if FAMILY:
         # A site that hardly moves is judged by the one that moves most.
         peaks(w, atol, atol + n)

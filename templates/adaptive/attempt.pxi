@@ -63,7 +63,7 @@ cdef double test_step(Work* w, double h, const real* stages, const real* end, do
     error = error_by_halves(w) if by_halves else error_by_defect(w, z)
     if error > 1 and not uses_radau(w):
         measure_noise(w, h, stages)
-        allow_for_time(w, h)
+        allow_for_time(w, h, w.controller.noise)
         error = error_by_halves(w) if by_halves else error_by_defect(w, z)
     return error
 
@@ -89,6 +89,8 @@ cdef inline double project_step(Work* w, double h, const real* stages, real* out
     cdef int tries
     if crosses_singularity(w, h):
         allow_for_singularity(w, h)
+    if UNRESOLVED * fabs(h) < shortest_step(first(w.head[TIME])):
+        allow_for_time(w, h, w.controller.allowed)
     for tries in range(KEEPS_ENERGY * (1 + CONSTRAINED)):
         if tries:
             move(w, w.here, increment(w, stages, w.eta), out)

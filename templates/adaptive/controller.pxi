@@ -20,26 +20,27 @@ cdef inline double accurate_factor(double error) noexcept nogil:
     return SAFETY * rough_exp2(rough_log2(error + TINY) * (-1.0 / (2 * STAGES + 1)))
 
 
-cdef inline double propose(Work* w, Attempt* step, bint retried) noexcept nogil:
-    # The length of the step after this one.
+cdef inline double propose(Work* w, Attempt* step, double accurate, bint retried) noexcept nogil:
+    # The length of the step after this one, for which a is `accurate` times h.
     cdef double h = fabs(step.h), before = first(w.head[ACCURATE_STEP]), ceiling = first(w.head[CEILING])
-    cdef double accurate = lesser(accurate_factor(step.error), MOST_GROWTH * MOST_GROWTH)
     cdef double factor = lesser(accurate, 1.0 if retried else MOST_GROWTH)
     if before:
         factor = lesser(factor, lesser(accurate * greater(accurate * h / before, 0.5), sqrt(accurate * before / h)))
     # Where the iteration has not shown its contraction, stay clear of the last step that could not be solved.
     factor = lesser(factor, step.affordable if step.affordable < INFINITY or not ceiling else ceiling / h)
     if FEATURES:
-        factor = lesser(factor, SAFETY * SAFETY / step.excess)
+        factor = lesser(factor, SAFETY / step.excess)
     # Equal steps are symmetric, so their errors partly cancel.
-    return lesser(h if MODAL and 1 / HELD_FACTOR < factor < HELD_FACTOR else factor * h, LONGEST_LENGTH)
+    if MODAL and 1 / HELD_FACTOR < factor < HELD_FACTOR * HELD_FACTOR:
+        return h
+    return lesser(factor * h, LONGEST_LENGTH)
 
 
 cdef inline void accept(Work* w, Attempt* step, double wanted, bint retried) noexcept nogil:
     # `wanted` is the length that a switch has cut short, or zero.
     cdef double h = fabs(step.h), ceiling = first(w.head[CEILING])
     cdef double accurate = lesser(accurate_factor(step.error), MOST_GROWTH * MOST_GROWTH)
-    w.head[NEXT_STEP] = splat(greater(propose(w, step, retried), wanted))
+    w.head[NEXT_STEP] = splat(greater(propose(w, step, accurate, retried), wanted))
     w.head[ACCURATE_STEP] = splat(0.0 if wanted else accurate * h)
     w.head[CEILING] = splat(ceiling * HELD_FACTOR if ceiling < MOST_GROWTH * h else 0.0)
     w.head[LONGEST_STEP] = larger(w.head[LONGEST_STEP], splat(h))
@@ -235,7 +236,7 @@ cdef bint reject(Work* w, Attempt* step) noexcept nogil:
     if not step.solved:
         w.head[CEILING] = splat(h / 2)
     elif step.excess > 1:
-        factor = greater(factor, lesser(SAFETY * SAFETY / step.excess, accurate_factor(step.error)))
+        factor = greater(factor, lesser(SAFETY / step.excess, accurate_factor(step.error)))
     else:
         factor = greater(factor, accurate_factor(step.error))
     w.head[NEXT_STEP] = splat(h * lesser(factor, SAFETY))

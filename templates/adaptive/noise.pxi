@@ -93,11 +93,11 @@ cdef void allow_for_constraints(Work* w, const real* stages, real* out) noexcept
             w.controller.allowed[d] = larger(w.controller.allowed[d], MISS_BANDS * w.gauge[n + d])
 
 
-cdef void allow_for_time(Work* w, double h) noexcept nogil:
+cdef void allow_for_time(Work* w, double h, real* room) noexcept nogil:
     # A jump of the field that no switch shows, as at the tip of a cone, cannot be placed more finely than the time
     # is. That excuses a small error, but not one of the size of the state, as at a collision.
     cdef Py_ssize_t d
     cdef double share = 2 * shortest_step(first(w.head[TIME])) / fabs(h)
     cdef Controller* c = &w.controller
     for d in range(tangent_size(w)):
-        c.noise[d] += smaller(share * c.defect[d], (UNRESOLVED * UNRESOLVED) * larger(c.largest[d], c.size[d]))
+        room[d] += smaller(share * c.defect[d], (UNRESOLVED * UNRESOLVED) * larger(c.largest[d], c.size[d]))

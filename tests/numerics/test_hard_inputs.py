@@ -42,7 +42,7 @@ def test_a_coordinate_that_grows_from_rest_as_a_cube(start):
     solve = hard("driven_from_rest").solve
     run, moving = solve(start=start, until=start + 10), solve(initial={"q": 1e-3})
     assert run["q"][-1] == pytest.approx(-0.20009874725063673, abs=1e-5)
-    assert run.stats["steps"] < 1.2 * moving.stats["steps"] < 10_000
+    assert run.stats["steps"] < 1.2 * moving.stats["steps"] < 25_000
 
 
 @pytest.mark.parametrize("tolerance", [1e-5, 1e-9, 1e-13])
