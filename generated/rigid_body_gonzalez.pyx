@@ -26,8 +26,7 @@ A state x is flat: the variables one after the other, each by rows, and a comple
 #   r = eta - h*S(c)*B    # the step solves r = 0
 
 from cpython.buffer cimport PyBUF_STRIDES, PyBuffer_Release, PyObject_GetBuffer
-from libc.math cimport INFINITY, NAN, copysign, exp, exp2, fabs, fmax, fmin, hypot, ilogb, ldexp, log, nextafter, pow
-from libc.math cimport sqrt
+from libc.math cimport INFINITY, NAN, copysign, exp2, fabs, fmax, fmin, hypot, ilogb, ldexp, log, nextafter, pow, sqrt
 
 import json
 
@@ -2476,7 +2475,7 @@ cdef Py_ssize_t lay_out(Work* w, real* memory) noexcept nogil:
     place(&w.path.bend, memory, &used, SEARCHES * tangent)
     place(&w.path.y, memory, &used, SEARCHES * tangent)
     place(&w.path.slope, memory, &used, SEARCHES * tangent)
-    place(&w.path.point, memory, &used, SEARCHES * (state + 2 * INTEGRALS + CARRIES * state + ACCOUNTS * ACCOUNT))
+    place(&w.path.point, memory, &used, state + 2 * INTEGRALS + CARRIES * state + ACCOUNTS * ACCOUNT)
     place(&w.path.blur, memory, &used, SEARCHES * state)
     place(&w.path.doubt, memory, &used, SEARCHES * state)
     place(&w.switches.reference, memory, &used, SWITCHES * state)
@@ -2836,12 +2835,13 @@ cdef inline void mean_product(Work* w, const real* a, const real* b, real* out) 
 cdef const real* weighted_stages(Work* w, const real* x, const real* k, const real* eta) noexcept nogil:
     # Find the weights, and give k times them. They come from both ends of the step, which keeps it symmetric.
     cdef Py_ssize_t b, d, n = tangent_size(w)
-    cdef real h = splat(w.length)
+    cdef real rounding, h = splat(w.length)
     probe_start(w)
     mean_product(w, k, k, w.stir)
     for d in range(n if INTEGRALS > 1 else 0):
         # Near a steady spin, a rounding of an integral must go to the last bits of what is large.
-        w.stir[d] += choose(less(splat(0.0), w.stir[d]), (EPS * w.iteration.scale[d]) * (EPS * w.iteration.scale[d]), splat(0.0))
+        rounding = EPS * w.iteration.scale[d]
+        w.stir[d] += choose(less(splat(0.0), w.stir[d]), rounding * rounding, splat(0.0))
     move(w, x, eta, w.far)
     probe(w, w.far, &w.closing, w.after)
     weigh(w, &h, w.before, w.after, w.stir, w.weights)
@@ -2855,7 +2855,7 @@ cdef const real* weighted_slope(
         Work* w, const real* x, const real* k, const real* eta, const real* d_k, const real* d_eta) noexcept nogil:
     # The derivative of `weighted_stages`, which must have run last. That of the weights goes to w.d_weights.
     cdef Py_ssize_t b, d, n = tangent_size(w)
-    cdef real h = splat(w.length)
+    cdef real rounding, h = splat(w.length)
     mean_product(w, k, d_k, w.d_stir)
     for d in range(n):
         w.d_stir[d] *= 2.0
@@ -3422,7 +3422,8 @@ cdef mask sweep(Work* w, const real* x, double h, mask live, Phase phase) noexce
         better = less(change, gain * best)
         best, waited = choose(better, change, best), choose(better, splat(0.0), waited + 1.0)
         stuck = negate(both(is_finite(change), less(waited, splat(patience))))
-        done = either(resolved(left, w.iteration.motion), both(at_rounding(change), either(stuck, stopped_contracting(ratio))))
+        done = either(resolved(left, w.iteration.motion),
+                      both(at_rounding(change), either(stuck, stopped_contracting(ratio))))
         if CHEAP_FIELD and phase == ROUGH:
             done = either(done, worth_correcting(left, w.iteration.motion, size))
             onward = either(onward, both(live, done))
@@ -5056,7 +5057,7 @@ cdef bint leaves_surface(Work* w, double energy, double drift, double rate) noex
     respond(w, w.here, time_at(w, w.here), normal, impulse_vector(w, RESPONSE))
     strength = rate - drift - product_of_states(w, normal, w.here)
     strength /= product_of_states(w, normal, impulse_vector(w, RESPONSE))
-    for n in range(MOST_ITERATIONS):
+    for _ in range(MOST_ITERATIONS):
         if not take_impulse(w, strength):
             return False
         slope = product_of_states(w, normal, w.here) + drift
@@ -5547,7 +5548,7 @@ cdef inline double flow_factor(double square) noexcept nogil:
     cdef int j
     for j in range(STAGES + 1, 2 * STAGES + 1):
         factor /= j
-    for j in range(STAGES // 2):
+    for _ in range(STAGES // 2):
         factor *= square
     return lesser(1.0, factor * sqrt(square) if STAGES % 2 else factor)
 
@@ -5883,11 +5884,13 @@ cdef void mend_inherited_miss(Work* w, real* out, Balance* balance) noexcept nog
     # real. That is mended at once, by the momenta, if it changes only the last half of the state's digits.
     cdef Py_ssize_t d
     cdef double miss[INTEGRALS]
+    cdef double most
     cdef bint kicks = False
     own_share(w, out, balance, miss)
     if find_move(w, out, miss, w.controller.tolerance, &kicks, w.eta) < INFINITY:
         for d in range(tangent_size(w)):
-            if not fabs(first(w.eta[d])) <= first(w.controller.allowed[d] + ROUNDING_BANDS * HALF_DIGITS * w.controller.size[d]):
+            most = first(w.controller.allowed[d] + ROUNDING_BANDS * HALF_DIGITS * w.controller.size[d])
+            if not fabs(first(w.eta[d])) <= most:
                 return
         make_move(w, out, miss, w.controller.tolerance, False, True, w.eta)
 
@@ -6674,7 +6677,8 @@ cdef bint resolves_events(Work* w, double low, double high) noexcept nogil:
     for e in range(WATCHED):
         noise = first(w.events.noise[e])
         shape = shape_of(w, EVENT_FORMULAS, e, noise, SWITCH_MARGIN * noise + doubt_at(w, e, middle))
-        w.events.next_trend[e], w.events.last[e] = splat(shape.trend), splat(sample_of(w, EVENT_FORMULAS, SAMPLES - 1, e))
+        w.events.next_trend[e] = splat(shape.trend)
+        w.events.last[e] = splat(sample_of(w, EVENT_FORMULAS, SAMPLES - 1, e))
         if not (shape.trend or shape.most - shape.least <= SWITCH_MARGIN * noise
                 or greater(shape.least, -shape.most) > SWITCH_MARGIN * noise + doubt_at(w, e, middle)):
             resolved = False
@@ -7965,7 +7969,7 @@ cdef extern from *:
         LDG_SIZED(bend, LDG_SEARCHES * LDG_TANGENT);
         LDG_SIZED(y, LDG_SEARCHES * LDG_TANGENT);
         LDG_SIZED(slope, LDG_SEARCHES * LDG_TANGENT);
-        LDG_SIZED(point, LDG_SEARCHES * (LDG_STATE + 2 * LDG_INTEGRALS + LDG_CARRIES * LDG_STATE + LDG_ACCOUNTS * LDG_ACCOUNT));
+        LDG_SIZED(point, LDG_STATE + 2 * LDG_INTEGRALS + LDG_CARRIES * LDG_STATE + LDG_ACCOUNTS * LDG_ACCOUNT);
         LDG_SIZED(blur, LDG_SEARCHES * LDG_STATE);
         LDG_SIZED(doubt, LDG_SEARCHES * LDG_STATE);
         double length;
@@ -8219,7 +8223,8 @@ cdef extern from *:
     LDG_INLINE ldg_Peak ldg_renew(ldg_Work *w, ldg_Input x, double h, ldg_mask live, int half, ldg_Peak change) {
         const Py_ssize_t n = LDG_TANGENTS, size = LDG_STATES, *order = w->order;
         const Py_ssize_t start = half ? LDG_FIRST_HALF : 0, stop = half ? n : LDG_FIRST_HALF;
-        ldg_real *f = w->f, *push = w->iteration.push, *fineness = w->iteration.fineness, *k = w->k, *states = w->states;
+        ldg_real *f = w->f, *push = w->iteration.push, *fineness = w->iteration.fineness;
+        ldg_real *k = w->k, *states = w->states;
         LDG_HOLD(held, w->gauss);
         LDG_EACH_TURN (Py_ssize_t j = start; j < stop; j++) {
             const Py_ssize_t d = LDG_TURN(j, 0), at = LDG_TURN(j, 1);

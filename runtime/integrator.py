@@ -146,7 +146,7 @@ class Integrator:
         Raises:
             StepError: A step failed. Its `solution` is the run so far, as is that of a KeyboardInterrupt.
         """
-        given = dict(step=step, until=until, steps=steps, start=start, every=every, at=at)
+        given: dict[str, Any] = dict(step=step, until=until, steps=steps, start=start, every=every, at=at)
         given |= dict(tolerance=tolerance, atol=atol, max_step=max_step, solver=solver)
         chosen = self._for_run(given, resume)
         request, _ = chosen._request(given, parameters, initial, progress, output, resume, many=False)
@@ -183,7 +183,7 @@ class Integrator:
         """
         from .driver import ensemble
 
-        given = dict(step=step, until=until, steps=steps, start=start, every=every, at=at)
+        given: dict[str, Any] = dict(step=step, until=until, steps=steps, start=start, every=every, at=at)
         given |= dict(tolerance=tolerance, atol=atol, max_step=max_step, solver=solver)
         chosen = self._for_run(given, resume)
         request, admitted = chosen._request(given, parameters, initial, progress, output, resume, many=True)

@@ -148,7 +148,7 @@ class Adaptive:
 
     def by_coordinate(self) -> Routine:
         def least(values: Array) -> Node:
-            return reduce(real.minimum, values)
+            return real.number(reduce(real.minimum, values))
 
         vector = []
         for factor, x in zip(self.model.factors, self.layout.read_state("x"), strict=True):

@@ -28,7 +28,7 @@ def roundings(values: Sequence[Node], blurred: bool = False) -> list[Node]:
 
     If `blurred`, the time is rounded too, and the inputs "blur" and "time_blur" add to the sizes of all.
     """
-    sizes = {}
+    sizes: dict[Node, Node] = {}
     for node in walk(values):
         if node is TIME:
             sizes |= {node: real.absolute(node) + read_numbers("time_blur", 1)[0]} if blurred else {}

@@ -84,7 +84,7 @@ cdef inline double flow_factor(double square) noexcept nogil:
     cdef int j
     for j in range(STAGES + 1, 2 * STAGES + 1):
         factor /= j
-    for j in range(STAGES // 2):
+    for _ in range(STAGES // 2):
         factor *= square
     return lesser(1.0, factor * sqrt(square) if STAGES % 2 else factor)
 

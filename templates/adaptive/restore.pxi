@@ -117,11 +117,13 @@ cdef void mend_inherited_miss(Work* w, real* out, Balance* balance) noexcept nog
     # real. That is mended at once, by the momenta, if it changes only the last half of the state's digits.
     cdef Py_ssize_t d
     cdef double miss[INTEGRALS]
+    cdef double most
     cdef bint kicks = False
     own_share(w, out, balance, miss)
     if find_move(w, out, miss, w.controller.tolerance, &kicks, w.eta) < INFINITY:
         for d in range(tangent_size(w)):
-            if not fabs(first(w.eta[d])) <= first(w.controller.allowed[d] + ROUNDING_BANDS * HALF_DIGITS * w.controller.size[d]):
+            most = first(w.controller.allowed[d] + ROUNDING_BANDS * HALF_DIGITS * w.controller.size[d])
+            if not fabs(first(w.eta[d])) <= most:
                 return
         make_move(w, out, miss, w.controller.tolerance, False, True, w.eta)
 

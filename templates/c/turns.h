@@ -82,7 +82,8 @@ LDG_INLINE void ldg_place_all(ldg_Work *w, ldg_Input x) {
 LDG_INLINE ldg_Peak ldg_renew(ldg_Work *w, ldg_Input x, double h, ldg_mask live, int half, ldg_Peak change) {
     const Py_ssize_t n = LDG_TANGENTS, size = LDG_STATES, *order = w->order;
     const Py_ssize_t start = half ? LDG_FIRST_HALF : 0, stop = half ? n : LDG_FIRST_HALF;
-    ldg_real *f = w->f, *push = w->iteration.push, *fineness = w->iteration.fineness, *k = w->k, *states = w->states;
+    ldg_real *f = w->f, *push = w->iteration.push, *fineness = w->iteration.fineness;
+    ldg_real *k = w->k, *states = w->states;
     LDG_HOLD(held, w->gauss);
     LDG_EACH_TURN (Py_ssize_t j = start; j < stop; j++) {
         const Py_ssize_t d = LDG_TURN(j, 0), at = LDG_TURN(j, 1);

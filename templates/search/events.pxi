@@ -97,7 +97,8 @@ cdef bint resolves_events(Work* w, double low, double high) noexcept nogil:
     for e in range(WATCHED):
         noise = first(w.events.noise[e])
         shape = shape_of(w, EVENT_FORMULAS, e, noise, SWITCH_MARGIN * noise + doubt_at(w, e, middle))
-        w.events.next_trend[e], w.events.last[e] = splat(shape.trend), splat(sample_of(w, EVENT_FORMULAS, SAMPLES - 1, e))
+        w.events.next_trend[e] = splat(shape.trend)
+        w.events.last[e] = splat(sample_of(w, EVENT_FORMULAS, SAMPLES - 1, e))
         if not (shape.trend or shape.most - shape.least <= SWITCH_MARGIN * noise
                 or greater(shape.least, -shape.most) > SWITCH_MARGIN * noise + doubt_at(w, e, middle)):
             resolved = False

@@ -109,7 +109,7 @@ cdef bint leaves_surface(Work* w, double energy, double drift, double rate) noex
     respond(w, w.here, time_at(w, w.here), normal, impulse_vector(w, RESPONSE))
     strength = rate - drift - product_of_states(w, normal, w.here)
     strength /= product_of_states(w, normal, impulse_vector(w, RESPONSE))
-    for n in range(MOST_ITERATIONS):
+    for _ in range(MOST_ITERATIONS):
         if not take_impulse(w, strength):
             return False
         slope = product_of_states(w, normal, w.here) + drift

@@ -199,7 +199,8 @@ cdef mask sweep(Work* w, const real* x, double h, mask live, Phase phase) noexce
         better = less(change, gain * best)
         best, waited = choose(better, change, best), choose(better, splat(0.0), waited + 1.0)
         stuck = negate(both(is_finite(change), less(waited, splat(patience))))
-        done = either(resolved(left, w.iteration.motion), both(at_rounding(change), either(stuck, stopped_contracting(ratio))))
+        done = either(resolved(left, w.iteration.motion),
+                      both(at_rounding(change), either(stuck, stopped_contracting(ratio))))
         if CHEAP_FIELD and phase == ROUGH:
             done = either(done, worth_correcting(left, w.iteration.motion, size))
             onward = either(onward, both(live, done))

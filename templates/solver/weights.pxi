@@ -35,12 +35,13 @@ cdef inline void mean_product(Work* w, const real* a, const real* b, real* out) 
 cdef const real* weighted_stages(Work* w, const real* x, const real* k, const real* eta) noexcept nogil:
     # Find the weights, and give k times them. They come from both ends of the step, which keeps it symmetric.
     cdef Py_ssize_t b, d, n = tangent_size(w)
-    cdef real h = splat(w.length)
+    cdef real rounding, h = splat(w.length)
     probe_start(w)
     mean_product(w, k, k, w.stir)
     for d in range(n if INTEGRALS > 1 else 0):
         # Near a steady spin, a rounding of an integral must go to the last bits of what is large.
-        w.stir[d] += choose(less(splat(0.0), w.stir[d]), (EPS * w.iteration.scale[d]) * (EPS * w.iteration.scale[d]), splat(0.0))
+        rounding = EPS * w.iteration.scale[d]
+        w.stir[d] += choose(less(splat(0.0), w.stir[d]), rounding * rounding, splat(0.0))
     move(w, x, eta, w.far)
     probe(w, w.far, &w.closing, w.after)
     weigh(w, &h, w.before, w.after, w.stir, w.weights)
@@ -54,7 +55,7 @@ cdef const real* weighted_slope(
         Work* w, const real* x, const real* k, const real* eta, const real* d_k, const real* d_eta) noexcept nogil:
     # The derivative of `weighted_stages`, which must have run last. That of the weights goes to w.d_weights.
     cdef Py_ssize_t b, d, n = tangent_size(w)
-    cdef real h = splat(w.length)
+    cdef real rounding, h = splat(w.length)
     mean_product(w, k, d_k, w.d_stir)
     for d in range(n):
         w.d_stir[d] *= 2.0
