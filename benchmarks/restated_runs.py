@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import restated_forms as forms
 from restated_families import decades, direction
-from restated_truth import ACCURACY, Truth, distance
+from restated_truth import Truth, distance
 
 import lie_dg
 
@@ -27,7 +27,8 @@ class Case:
     """A problem with its solution. The last of `truths` is at the original's `until`.
 
     An error of the start grows by `gain` if it is a share of each entry, and by `mixed_gain` if it is a share
-    of the variable's size.
+    of the variable's size. After `latest_start` the last bit of the time no longer resolves the motion.
+    A case with no solution must be refused, in a step or by a message that holds `refusal`.
     """
 
     data: dict
@@ -39,7 +40,9 @@ class Case:
     parameters: dict = field(default_factory=dict)
     options: dict = field(default_factory=dict)
     forms: dict = field(default_factory=dict)
-    must_be_refused: bool = False
+    refusal: str = ""
+    chaotic: bool = False
+    latest_start: float = np.inf
 
 
 @dataclass
@@ -56,6 +59,7 @@ class Run:
     read: object = lambda run, name: run[name][-1]
     start: float = 0
     time: float = 1
+    energy: float = 1
     blur: float = 0
     forced: float = 0
 
@@ -116,7 +120,11 @@ def in_another_frame(case, changes, steps, rng):
     changes = [change for change in changes if applies.get(change, True)]
     if not changes:
         return None
-    time, length, action, gauge = decades(rng, 1e-9, 1e9, 4) if "units" in changes else np.ones(4)
+    scales = decades(rng, 1e-9, 1e9, 4) if "units" in changes else np.ones(4)
+    if case.mixed_gain > 1e8:
+        # Such a case rests on an exact balance, which only powers of two preserve.
+        scales = 2 ** np.round(np.log2(scales))
+    time, length, action, gauge = scales
     if case.data.get("bivector") == "canonical" and any(
         s.startswith("S2") for s in case.data["group"].values()
     ):
@@ -125,7 +133,7 @@ def in_another_frame(case, changes, steps, rng):
     # With several changes at once their roundings add up, so each is milder.
     reach = 1e6 if len(changes) == 1 else 1e3
     span = float(truth.values.get("t", truth.until))
-    start = time * span * decades(rng, 1, reach) if "later" in changes else 0.0
+    start = time * min(span * decades(rng, 1, reach), case.latest_start) if "later" in changes else 0.0
     blur = EPS * start / (time * span) * steps * case.gain
     parameters = {"time_": time, "start_": start, "energy_": action / time, "gauge_": gauge}
     to, back, origin = {}, {}, dict.fromkeys(found, 0.0)
@@ -171,7 +179,7 @@ def in_another_frame(case, changes, steps, rng):
     def read(run, name):
         return applied(back[name], run[f"{name}_"][-1] - origin[name], found[name])
 
-    return Run(forms.reframed(case.data), options, truth, read, start, time, blur)
+    return Run(forms.reframed(case.data), options, truth, read, start, time, action / time, blur)
 
 
 def with_idle_coordinate(case, rng):
@@ -230,6 +238,8 @@ def observed(run, solution):
             times = (solution.events[event].t - run.start) / run.time
             times = times[times <= run.truth.until] if "at" in run.options else times
             values[name] = times if kind == "times" else len(times)
+        elif name == "work":
+            values[name] = solution.work[-1] / run.energy
         else:
             values[name] = (
                 (solution.t[-1] - run.start) / run.time if name == "t" else run.read(solution, name)
@@ -239,14 +249,15 @@ def observed(run, solution):
 
 def judge(case, run, steps=None):
     """The outcome of a run, beside an original that took `steps`."""
-    if max(run.blur, ACCURACY * case.gain) > BLURRED:
+    if run.blur > BLURRED or case.chaotic:
         return Outcome("skipped", run)
     try:
         solution = solve(run.data, **run.options)
     except (lie_dg.ProblemError, lie_dg.StepError) as error:
-        return Outcome("right" if case.must_be_refused else "refused", run, remark=str(error))
+        expected = case.refusal and (isinstance(error, lie_dg.StepError) or case.refusal in str(error))
+        return Outcome("right" if expected else "refused", run, remark=str(error))
     taken = solution.stats["steps"]
-    if case.must_be_refused:
+    if case.refusal:
         return Outcome("wrong", run, taken, remark="it has no solution, but was not refused")
     if taken >= MOST_STEPS:
         return Outcome("slow", run, taken, remark=f"unfinished after {taken} steps")

@@ -90,7 +90,13 @@ def follow(motion, initial, untils, max_step):
 
 
 def nudged(initial, sizes, rng):
-    return {name: x + NUDGE * sizes[name] * rng.choice([-1, 1], np.shape(x)) for name, x in initial.items()}
+    """A start close by. Equal moves could cancel, as those of an orbit's radius and speed do."""
+
+    def move(x):
+        # What starts on the ground must not start under it.
+        return np.where(x == 0, 1, rng.choice([-1, 1], np.shape(x))) * rng.uniform(0.3, 1, np.shape(x))
+
+    return {name: x + NUDGE * sizes[name] * move(x) for name, x in initial.items()}
 
 
 def distance(one, other, units):
@@ -101,13 +107,16 @@ def distance(one, other, units):
     return float(np.nan_to_num(np.max(gaps), nan=np.inf, posinf=np.inf))
 
 
-def solve(motion, initial, untils, rng):
+def solve(motion, initial, untils, rng, by_entry=False):
     """A `Truth` for each of `untils`, the size of each value, and the factor by which errors grow.
 
     The nudged solution takes other steps, so the factor also shows a solution that is itself inexact.
+    It moves each entry by a share of its variable's size, or of its own if `by_entry`.
     """
     ends, sizes = follow(motion, initial, untils, motion.max_step)
-    others, _ = follow(motion, nudged(initial, sizes, rng), untils, 1.3 * motion.max_step)
+    others, _ = follow(
+        motion, nudged(initial, initial if by_entry else sizes, rng), untils, 1.3 * motion.max_step
+    )
     gain = max(1, *(distance(*pair, sizes) / NUDGE for pair in zip(others, ends, strict=True)))
     allowed = {name: ACCURACY * (1 + gain) * size for name, size in sizes.items()}
     return [Truth(until, end, allowed) for until, end in zip(untils, ends, strict=True)], sizes, gain

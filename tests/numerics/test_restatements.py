@@ -4,6 +4,7 @@ These are a few seeded draws of benchmarks/restatements.py, whose `--show LABEL`
 """
 
 import importlib
+import json
 from dataclasses import replace
 from pathlib import Path
 
@@ -48,7 +49,7 @@ def test_each_kind_of_failure_is_noticed():
 
 
 def test_every_shipped_problem_has_an_independent_solution():
-    solutions = cases.json.loads((cases.NUMERICS / "reference.json").read_text())["solutions"]
+    solutions = json.loads((cases.NUMERICS / "reference.json").read_text())["solutions"]
     assert {entry["problem"] for entry in solutions} | set(cases.MOTIONS) >= set(cases.SHIPPED)
 
 
@@ -56,3 +57,9 @@ def test_every_shipped_problem_has_an_independent_solution():
 @pytest.mark.parametrize("name", sorted(script.FAMILIES.keys() - {"contacts", "spin"}))
 def test_a_family_in_other_frames(name):
     check(name, 40, CHEAP)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["collapse_norm", "lagrangian_flux", "rigid_body"])
+def test_a_file_in_other_frames(name):
+    check(name, 20, CHEAP)
