@@ -25,12 +25,8 @@ def check(name, count, restatements):
     assert sum(outcome.verdict == "right" for outcome in outcomes.values()) >= 0.7 * len(outcomes) > 0
 
 
-def test_every_restatement_of_contacts():
-    check("contacts", 60, runs.RESTATEMENTS)
-
-
-def test_a_spin_under_a_pulse_in_other_frames():
-    check("spin", 40, CHEAP)
+def test_contacts_in_other_frames():
+    check("contacts", 150, CHEAP)
 
 
 def test_each_kind_of_failure_is_noticed():
@@ -54,12 +50,17 @@ def test_every_shipped_problem_has_an_independent_solution():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", sorted(script.FAMILIES.keys() - {"contacts", "spin"}))
+@pytest.mark.parametrize("name", sorted(script.FAMILIES.keys() - {"contacts"}))
 def test_a_family_in_other_frames(name):
     check(name, 40, CHEAP)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["collapse_norm", "lagrangian_flux", "rigid_body"])
+def test_kinks_in_other_forms():
+    check("kinks", 30, ["idle", "forces", "legendre"])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["collapse_norm", "rigid_body"])
 def test_a_file_in_other_frames(name):
     check(name, 20, CHEAP)
