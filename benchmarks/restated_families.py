@@ -47,6 +47,14 @@ def direction(rng, size):
     return vector / np.linalg.norm(vector)
 
 
+def held_interp(t, knots, values, sides):
+    """`numpy.interp`, but on the piece that the knots' `sides` select, so that no step meets a kink."""
+    k = np.count_nonzero(sides > 0)
+    if k in (0, len(knots)):
+        return values[-1 if k else 0]
+    return values[k - 1] + (values[k] - values[k - 1]) * (t - knots[k - 1]) / (knots[k] - knots[k - 1])
+
+
 def cross(a, b):
     """`numpy.cross` takes ten times as long."""
     return np.array([a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]])
@@ -161,7 +169,7 @@ def signals(rng):
     off = on + decades(rng, 1e-4, 1)
 
     def rate(t, y, sides):
-        push = np.interp(t, knots, load) + a * (sides[0] > 0 > sides[1])
+        push = held_interp(t, knots, load, sides[3:]) + a * (sides[0] > 0 > sides[1])
         return [y[1], push + b * (np.sin(w * t) - c) * (sides[2] > 0) - np.sin(y[0])]
 
     motion = Motion(rate, lambda t, y: [t - on, t - off, np.sin(w * t) - c, *(t - x for x in knots)], 0.2)

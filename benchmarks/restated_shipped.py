@@ -1,7 +1,7 @@
 """A span and a rate by hand for each shipped problem that tests/numerics/reference.json does not solve."""
 
 import numpy as np
-from restated_families import cross
+from restated_families import cross, held_interp
 from restated_truth import Motion
 
 
@@ -54,7 +54,7 @@ KNOTS = [0, 10, 25, 40, 60]
 
 def slew(t, y, sides):
     m, w = y[4:], y[4:] / [900, 800, 600]
-    torque = np.interp(t, KNOTS, [0, 8, -3, 5, 0]) * np.array([1, 0.5, -0.2]) - 20 * w
+    torque = held_interp(t, KNOTS, [0, 8, -3, 5, 0], sides) * np.array([1, 0.5, -0.2]) - 20 * w
     return [-y[1:4] @ w / 2, *((y[0] * w + cross(y[1:4], w)) / 2), *(cross(m, w) + torque)]
 
 
@@ -94,7 +94,7 @@ MOTIONS = {
     "magnet_2d": (3, Motion(magnet_2d)),
     "outer_solar_system": (20000, Motion(outer_solar_system)),
     "qubit": (0.005, Motion(qubit)),
-    "slew": (100, Motion(slew, lambda t, y: [t - knot for knot in KNOTS[1:]])),
+    "slew": (100, Motion(slew, lambda t, y: [t - knot for knot in KNOTS])),
     "sphere_vortices": (20, Motion(sphere_vortices)),
     "spherical_pendulum": (10, Motion(spherical_pendulum)),
     "spin_chain": (5, Motion(spin_chain)),
