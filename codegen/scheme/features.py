@@ -24,7 +24,7 @@ _EXPONENT_SHARE = 2.0
 _NEGLIGIBLE = 40.0
 #: A denominator may fall at this relative rate. Above 1 a step can pass its zero; from 11 one could skip it.
 _DENOMINATOR_RATE = 4.0
-#: A pole up to this order shows from afar, or is removable as in sin(x) / x, so a step may pass it.
+#: A zero up to this order may be removable, as in sin(x) / x, so a step may pass it.
 _VISIBLE_POLE = 3
 #: The radians that 16 samples of an event's formula resolve. Beyond them, the samples may agree by chance.
 _ANGLE_STRIDE = 16.0
@@ -53,10 +53,13 @@ def features_in(roots: Sequence[Node], of_events: bool = False) -> list[Feature]
     counts, found = conditions(roots), dict[tuple[str, Node], Node]()
     nodes = [node for node in walk(roots) if node.varies and node in counts]
     powers, exponential = _powers(nodes), set[Node]()
+    # A zero of a denominator is removable only if a function above the line vanishes with it.
+    removable = set(walk(node.args[0] for node in nodes if node.op == "function" and node.data != "pow"))
     for node in nodes:
         if name_of(node) in _EXPONENTS or not exponential.isdisjoint(node.args):
             exponential.add(node)
         for kind, value, condition in _features(node, powers, of_events):
+            kind = "denominator" if kind == "pole" and value not in removable else kind
             # A denominator that holds an exponential is bounded through that.
             if value.varies and (kind in ("exponent", "kink", "angle") or value not in exponential):
                 condition = real.both(counts[node], condition)

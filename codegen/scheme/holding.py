@@ -94,7 +94,7 @@ class Holding:
                 done[node] = node
                 continue
             args = [done[arg] for arg in node.args]
-            if name_of(node) in _DOMAINS or not may_lack_value.isdisjoint(node.args):
+            if name_of(node) in (*_DOMAINS, "exp") or not may_lack_value.isdisjoint(node.args):
                 may_lack_value.add(node)
             if node in self._own and (switch := switch_of(node)) in chosen and switch is not None:
                 done[node] = self._on_its_side(node, switch, args)
@@ -142,7 +142,7 @@ def _within_domain(node: Node, args: list[Node], may_lack_value: set[Node]) -> l
         return [real.select(reduce(real.either, outside), written, args[0]), *args[1:]]
     if node.op == "select" and args[0] is not written:
         first, second = (
-            real.negate(real.equal(new, new)) if old in may_lack_value else real.FALSE
+            real.negate(real.less(real.absolute(new), math.inf)) if old in may_lack_value else real.FALSE
             for old, new in zip(node.args[1:], args[1:], strict=True)
         )
         keeps_first = real.both(args[0], real.either(real.negate(first), written))

@@ -114,7 +114,7 @@ cdef bint reaches_the_end(Work* w, double t, double until, Attempt* step) noexce
         return True
     copy(w.head, head, HEAD)
     clear(w.controller.measured, tangent_size(w))
-    if last.solved and last.error > 1:
+    if 1 < last.error < INFINITY:
         note_trial(w)
     return False
 
@@ -191,7 +191,7 @@ cdef Outcome find_step(Work* w, Slice* plan, double t, double until, double want
                 return FAILED
             if h < 2 * shortest_step(t):
                 break
-            if step.solved and step.error > 1 and (step.end - until) * w.sign <= 0:
+            if 1 < step.error < INFINITY and (step.end - until) * w.sign <= 0:
                 note_trial(w)
             tried, rejected, wanted, reach = step.h if reject(w, step) else 0.0, True, 0.0, 1.0
             h = first(w.head[NEXT_STEP])

@@ -87,6 +87,20 @@ cdef bint nears_a_zero(Work* w, double time) noexcept nogil:
     return False
 
 
+cdef bint moves_its_size(Work* w, double time) noexcept nogil:
+    # Whether a coordinate changes by its own size within `time`, in free flight or in a uniform field.
+    cdef Py_ssize_t d
+    for d in range(tangent_size(w)):
+        w.eta[d] = (w.sign * time / 2) * w.before[d]
+    move(w, w.here, w.eta, w.far)
+    probe(w, w.far, time_at(w, w.here), w.after)
+    sizes(w, w.here, w.gauge)
+    for d in range(tangent_size(w)):
+        if 0 < first(w.gauge[d]) < time * fabs(first(w.after[d])):
+            return True
+    return False
+
+
 cdef double shortest_time(Work* w, bint (*test)(Work*, double) noexcept nogil) noexcept nogil:
     # About the time from which `test` holds, by bisection of its logarithm. Infinite if there is none.
     cdef double long_ = rough_log2(LONGEST_LENGTH), short = -long_, middle
@@ -117,17 +131,13 @@ cdef double time_scale(Work* w, double span) noexcept nogil:
     if SEARCHES and time == INFINITY:
         time = shortest_time(w, nears_a_zero)
     if time == INFINITY:
-        # As in free flight: the time in which a coordinate changes by its own size.
-        sizes(w, w.here, w.gauge)
-        for d in range(tangent_size(w)):
-            if first(w.gauge[d]):
-                time = lesser(time, first(w.gauge[d]) / fabs(first(w.before[d])))
+        time = shortest_time(w, moves_its_size)
     return time if time < INFINITY else span if span < INFINITY else 1.0
 
 
 cdef double first_length(Work* w, double given, double span) noexcept nogil:
     # A length that the user gave stands, unless it is so long that the step's own rounding would hide its error.
-    cdef double own, time = time_scale(w, span) / 2
+    cdef double own, time = time_scale(w, span)
     cdef Py_ssize_t d
     if not first(w.head[HAS_SCALES]):
         start_scales(w)
@@ -135,5 +145,7 @@ cdef double first_length(Work* w, double given, double span) noexcept nogil:
         for d in range(0 if MODAL or is_long(w, time) else tangent_size(w)):
             if first(w.controller.borrowed[d]) and fabs(first(w.gauge[d])) < INFINITY:
                 w.controller.peak[d] = w.controller.angle * magnitude(w.gauge[d])
-    own = w.controller.angle * time
+    own = w.controller.angle * time / 2
+    if SINGULAR:
+        w.head[LONGEST_STEP] = splat(own)
     return given if 0 < given * UNRESOLVED < own else own

@@ -1,8 +1,9 @@
 # The bound on a rate's rounding takes the state as exact to its last bit. But one rate's noise is in the stages that
 # the others read: 1 + tanh(x) is noise long before it is large, and so is a coordinate that a constraint holds at
 # zero. So before a step fails, its noise is measured: the stages are disturbed by what is known of it, and each
-# coordinate takes on what its rate then moves by. That is repeated while any noise doubles. If it never ends, the
-# noise feeds on itself, as it does in a step that is too long, and the measurement is void.
+# coordinate takes on what its rate then moves by. That is repeated while any noise doubles. In a step that is too
+# long, the noise feeds on itself until the field saturates or overflows. So the measurement is void unless it ends,
+# and unless a far smaller disturbance then has an effect that is smaller in proportion.
 
 cdef inline real random_lanes(unsigned int* bits) noexcept nogil:
     cdef real values = splat(0.0)
@@ -24,6 +25,22 @@ cdef bint raise_noise(Work* w, real* noise, const real* a, const real* b, double
     return raised
 
 
+cdef bint scales_down(Work* w, const real* noise, const real* floor, const real* a, const real* b,
+                      double factor, double small) noexcept nogil:
+    # The stages `a` were disturbed by the share UNRESOLVED^2 of the noise. `floor` is the effect of last bits alone.
+    cdef Py_ssize_t block, d, n = tangent_size(w)
+    cdef real most
+    for d in range(n):
+        most = 2 * floor[d] + (MOST_GROWTH * MOST_GROWTH * UNRESOLVED * UNRESOLVED) * noise[d]
+        if first(factor * largest_difference(w, a, b, d)) > first(most):
+            return False
+        for block in range(BLOCKS):
+            # Noise below the share `small` of the scale may reach over the edge of a formula's domain.
+            if any_lane(negate(is_finite(a[block * n + d]))) and first(noise[d] - small * w.iteration.scale[d]) > 0:
+                return False
+    return True
+
+
 cdef void adopt_noise(Work* w, real* own, const real* found, double as_scale) noexcept nogil:
     # Later steps begin with it, as a share of the variable's scale.
     cdef Py_ssize_t d
@@ -34,47 +51,72 @@ cdef void adopt_noise(Work* w, real* own, const real* found, double as_scale) no
         own[d] = found[d]
 
 
-cdef void measure_stage_noise(Work* w, const real* x, double h) noexcept nogil:
-    # Widen the scales of an iteration that has stalled. Newton's method sees the noise through its matrix.
+cdef void disturb_stages(Work* w, const real* x, double h, const real* scale, double share,
+                         unsigned int* bits) noexcept nogil:
+    # w.f becomes what that changes of an update, whose right side is in w.spare, and w.foreseen becomes zero.
     cdef Py_ssize_t d, n = tangent_size(w)
+    for d in range(BLOCKS * n):
+        w.foreseen[d] = w.k[d] + (share * EPS) * random_lanes(bits) * (scale[d % n] + magnitude(w.k[d]))
+    uncorrected(w, x, w.foreseen, w.f)
+    for d in range(BLOCKS * n):
+        w.f[d], w.foreseen[d] = h * (w.f[d] - w.spare[d]), splat(0.0)
+    apply_newton_inverse(w, h, w.f)
+
+
+cdef bint measure_stage_noise(Work* w, const real* x, double h) noexcept nogil:
+    # Widen the scales of an iteration that has stalled. Newton's method sees the noise through its matrix.
+    cdef Py_ssize_t n = tangent_size(w)
     cdef unsigned int bits = 1
     cdef real* scale = w.gauge + 3 * n
-    cdef real* disturbed = w.foreseen
-    cdef bint raised
+    cdef real* floor = scale + n
     cdef int rounds
     copy(scale, w.iteration.scale, n)
     uncorrected(w, x, w.k, w.spare)
     for rounds in range(PLAIN_PATIENCE):
         disturb_start(w, x, &bits)
-        for d in range(BLOCKS * n):
-            disturbed[d] = w.k[d] + EPS * random_lanes(&bits) * (scale[d % n] + magnitude(w.k[d]))
-        uncorrected(w, w.nearby, disturbed, w.f)
-        for d in range(BLOCKS * n):
-            w.f[d], disturbed[d] = h * (w.f[d] - w.spare[d]), splat(0.0)
-        apply_newton_inverse(w, h, w.f)
-        raised = raise_noise(w, scale, w.f, disturbed, 2 * NOISE_AS_SCALE)
-        if rounds and not raised:
+        disturb_stages(w, w.nearby, h, scale, 1.0, &bits)
+        if not raise_noise(w, scale, w.f, w.foreseen, 2 * NOISE_AS_SCALE) and rounds:
+            disturb_stages(w, x, h, scale, UNRESOLVED * UNRESOLVED, &bits)
+            if not scales_down(w, scale, floor, w.f, w.foreseen, 2 * NOISE_AS_SCALE, 1 / HALF_DIGITS):
+                break
             adopt_noise(w, w.iteration.scale, scale, 1.0)
-            break
+            return True
+        if not rounds:
+            copy(floor, scale, n)
+    return False
+
+
+cdef void disturb_nodes(Work* w, double h, const real* stages, const real* noise, double share,
+                        unsigned int* bits) noexcept nogil:
+    # The field at Lobatto's nodes goes to w.f, and that at disturbed ones to w.foreseen.
+    cdef Py_ssize_t d, n = tangent_size(w)
+    cdef real excess = w.controller.excess[0]
+    measure_defect(w, h, stages)
+    for d in range(BLOCKS * n):
+        w.y[d] += random_lanes(bits) * noise[d % n] * (share * EPS / NOISE)
+    evaluate_nodes(w, h, w.foreseen)
+    w.controller.excess[0] = excess
 
 
 cdef bint measure_noise(Work* w, double h, const real* stages) noexcept nogil:
     # Raise the noise of a step's defect. False if it is about what was assumed.
-    cdef Py_ssize_t d, n = tangent_size(w)
+    cdef Py_ssize_t n = tangent_size(w)
     cdef unsigned int bits = 1
-    cdef real excess = w.controller.excess[0]
     cdef real* noise = w.gauge + 3 * n
+    cdef real* floor = noise + n
     cdef int rounds
     copy(noise, w.controller.noise, n)
     for rounds in range(PICARD_ROUNDS):
-        measure_defect(w, h, stages)
-        for d in range(BLOCKS * n):
-            w.y[d] += random_lanes(&bits) * noise[d % n] * (EPS / NOISE)
-        evaluate_nodes(w, h, w.foreseen)
-        w.controller.excess[0] = excess
+        disturb_nodes(w, h, stages, noise, 1.0, &bits)
         if not raise_noise(w, noise, w.foreseen, w.f, fabs(h)):
+            if rounds:
+                disturb_nodes(w, h, stages, noise, UNRESOLVED * UNRESOLVED, &bits)
+            if not (rounds and scales_down(w, noise, floor, w.foreseen, w.f, fabs(h), HALF_DIGITS)):
+                break
             adopt_noise(w, w.controller.noise, noise, 1 / NOISE)
-            return rounds > 0
+            return True
+        if not rounds:
+            copy(floor, noise, n)
     return False
 
 

@@ -103,7 +103,6 @@ cdef bint leaves_surface(Work* w, double energy, double drift, double rate) noex
     # from any start on the right branch, or else leaves that branch, and then there is no solution.
     cdef real* normal = impulse_vector(w, NORMAL)
     cdef double strength = 0.0, slope, miss, last = INFINITY
-    cdef int n
     if not take_impulse(w, 0.0):
         return False
     respond(w, w.here, time_at(w, w.here), normal, impulse_vector(w, RESPONSE))

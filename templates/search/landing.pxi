@@ -26,7 +26,9 @@ cdef bint find_zero(Work* w, Bracket* bracket, double start) noexcept nogil:
         values = w.search.values[bracket.number]
         for j in range(SPREAD - 1, -1, -1):
             if lane(values, j) > SWITCH_MARGIN * (EPS * lane(w.search.noise[bracket.number], j) + TINY):
-                bracket.margin, bracket.low = 0.0, place_of(b * SPREAD + j, start, high)
+                # A row holds the velocity from before an impulse, so its position must be on that side too.
+                bracket.margin = -SWITCH_MARGIN / 2 if IMPULSES and bracket.kind == STATE_SWITCHES else 0.0
+                bracket.low = place_of(b * SPREAD + j, start, high)
                 bracket.at_low, bracket.at_high = lane(values, j), value_at(w, bracket, high, &noise)
                 close_bracket(w, bracket, NAN)
                 return True
@@ -70,7 +72,7 @@ cdef Verdict next_switch(Work* w, double reach, Landing* landing) noexcept nogil
         landing.place = bracket.high
         if in_doubt >= landing.place / 2:
             landing.aims = True
-            if fabs(value_at(w, &bracket, 1.0, &noise)) <= SWITCH_MARGIN / 2 * noise:
+            if fabs(value_at(w, &bracket, 1.0, &noise)) <= SWITCH_MARGIN / (2 + IMPULSES) * noise:
                 return LANDED if fabs(landing.place - 1) < LANDING_REACH else RESIZE
             return LANDED if fabs(landing.place - 1) <= LAST_BITS else RESIZE
     if doubtful >= 1:

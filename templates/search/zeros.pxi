@@ -35,6 +35,10 @@ cdef void watch_point(Work* w, Watched kind, const real* point, const real* time
                       real* values) noexcept nogil:
     # Their rounding goes to w.search.noise.
     cdef real time_blur = splat(0.0 if kind == TIME_SWITCHES else fabs(w.path.length))
+    cdef Py_ssize_t k
+    for k in range(0 if kind == EVENT_FORMULAS else w.search.counts[<int>kind]):
+        # A loop that is shorter than its longest leaves places unwritten.
+        values[k], w.search.noise[k] = splat(1.0), splat(0.0)
     if BREAKS and kind == TIME_SWITCHES:
         time_clearances(w, point, time, blur, &time_blur, values, w.search.noise)
     elif SWITCHES and kind == STATE_SWITCHES:

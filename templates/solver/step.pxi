@@ -124,12 +124,12 @@ cdef mask iterate(Work* w, const real* x, double h, real* out) noexcept nogil:
         failed = converge(w, x, h, failed)
     if any_member(failed) and (MEMBERS > 1 or not w.iteration.dependent) and not abandoned(w):
         if MEMBERS == 1 and w.adaptive:
-            measure_stage_noise(w, x, h)
+            failed = converge(w, x, h, failed) if measure_stage_noise(w, x, h) else failed
         else:
             allow_for_noise(w, x, h)
-        for a in range(INTEGRALS):
-            w.band[a] *= WIDER_BAND
-        failed = converge(w, x, h, failed)
+            for a in range(INTEGRALS):
+                w.band[a] *= WIDER_BAND
+            failed = converge(w, x, h, failed)
     w.iteration.residual = first(w.iteration.change)
     if MEMBERS == 1 and any_member(failed):
         w.cause = NOT_CONVERGED if w.iteration.residual < INFINITY else NOT_FINITE

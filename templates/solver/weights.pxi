@@ -55,7 +55,7 @@ cdef const real* weighted_slope(
         Work* w, const real* x, const real* k, const real* eta, const real* d_k, const real* d_eta) noexcept nogil:
     # The derivative of `weighted_stages`, which must have run last. That of the weights goes to w.d_weights.
     cdef Py_ssize_t b, d, n = tangent_size(w)
-    cdef real rounding, h = splat(w.length)
+    cdef real h = splat(w.length)
     mean_product(w, k, d_k, w.d_stir)
     for d in range(n):
         w.d_stir[d] *= 2.0
