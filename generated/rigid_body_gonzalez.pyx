@@ -1982,7 +1982,7 @@ cdef extern from * nogil:
     void regularity "ldg_regularity"(Work*, Input, Input, Output)
     void gauss_power "ldg_gauss_power"(Work*, Input, Input, Input, Output)
     void by_entry "ldg_by_entry"(Work*, Input, Input, Output)
-    void find_units "ldg_find_units"(Work*, Input, Input, Input, Input, Output)
+    void find_units "ldg_find_units"(Work*, Input, Input, Input, Input, Output, Output)
     void time_arguments "ldg_time_arguments"(Work*, Input, Input, Output)
     void state_arguments "ldg_state_arguments"(Work*, Input, Input, Output)
     void time_clearances "ldg_time_clearances"(Work*, Input, Input, Input, Input, Output, Output)
@@ -2165,13 +2165,14 @@ cdef extern from *:
         real* weights
         real* path
         real* slope
+        real* bands  # over eps, how far the rounding of the constraints moves each integral
         real* excess  # what `rates` last gave: the largest of each over the nodes
         real* peak  # the largest motion in a step so far
         real* largest  # the largest size so far
         real* borrowed  # the share of its variable's scale below which it is noise
         real* measured  # that share as the steps since the last one have measured it
         real* atol  # the user's, or infinity
-        real* units  # of constrained coordinates, then their shares in a common size
+        real* units  # of constrained coordinates; their shares in one size; their least scales
         real* trial_peak  # the peak, with the steps that were tried since the last one
         real* motion  # in the step that is tried
         real* size  # with that motion
@@ -2458,7 +2459,7 @@ cdef Py_ssize_t lay_out(Work* w, real* memory) noexcept nogil:
     place(&w.controller.borrowed, memory, &used, tangent)
     place(&w.controller.measured, memory, &used, tangent)
     place(&w.controller.atol, memory, &used, tangent)
-    place(&w.controller.units, memory, &used, UNITS * 2 * tangent)
+    place(&w.controller.units, memory, &used, UNITS * 3 * tangent)
     place(&w.controller.trial_peak, memory, &used, tangent)
     place(&w.controller.motion, memory, &used, tangent)
     place(&w.controller.size, memory, &used, tangent)
@@ -2855,7 +2856,7 @@ cdef const real* weighted_slope(
         Work* w, const real* x, const real* k, const real* eta, const real* d_k, const real* d_eta) noexcept nogil:
     # The derivative of `weighted_stages`, which must have run last. That of the weights goes to w.d_weights.
     cdef Py_ssize_t b, d, n = tangent_size(w)
-    cdef real rounding, h = splat(w.length)
+    cdef real h = splat(w.length)
     mean_product(w, k, d_k, w.d_stir)
     for d in range(n):
         w.d_stir[d] *= 2.0
@@ -4134,7 +4135,9 @@ cdef void begin_step(Work* w, const real* x, double h) noexcept nogil:
         add_multiple(w.iteration.scale, splat(fabs(h)), speed_in(w, w.before), tangent_size(w))
     level(w, w.iteration.scale, w.iteration.largest)
     for d in range(tangent_size(w)):
-        w.iteration.scale[d] += (least_scale(w, d) if adaptive else HALF_DIGITS * w.iteration.largest[d]) + TINY
+        w.iteration.scale[d] += (least_scale(w, d, h) if adaptive else HALF_DIGITS * w.iteration.largest[d]) + TINY
+        if UNITS and adaptive:
+            w.iteration.scale[d] = larger(w.iteration.scale[d], w.controller.units[2 * tangent_size(w) + d])
     if knows_speeds(w):
         allow_for_rounding(w, h)
     w.length = h
@@ -4236,12 +4239,12 @@ cdef mask iterate(Work* w, const real* x, double h, real* out) noexcept nogil:
         failed = converge(w, x, h, failed)
     if any_member(failed) and (MEMBERS > 1 or not w.iteration.dependent) and not abandoned(w):
         if MEMBERS == 1 and w.adaptive:
-            measure_stage_noise(w, x, h)
+            failed = converge(w, x, h, failed) if measure_stage_noise(w, x, h) else failed
         else:
             allow_for_noise(w, x, h)
-        for a in range(INTEGRALS):
-            w.band[a] *= WIDER_BAND
-        failed = converge(w, x, h, failed)
+            for a in range(INTEGRALS):
+                w.band[a] *= WIDER_BAND
+            failed = converge(w, x, h, failed)
     w.iteration.residual = first(w.iteration.change)
     if MEMBERS == 1 and any_member(failed):
         w.cause = NOT_CONVERGED if w.iteration.residual < INFINITY else NOT_FINITE
@@ -4682,6 +4685,10 @@ cdef void watch_point(Work* w, Watched kind, const real* point, const real* time
                       real* values) noexcept nogil:
     # Their rounding goes to w.search.noise.
     cdef real time_blur = splat(0.0 if kind == TIME_SWITCHES else fabs(w.path.length))
+    cdef Py_ssize_t k
+    for k in range(0 if kind == EVENT_FORMULAS else w.search.counts[<int>kind]):
+        # A loop that is shorter than its longest leaves places unwritten.
+        values[k], w.search.noise[k] = splat(1.0), splat(0.0)
     if BREAKS and kind == TIME_SWITCHES:
         time_clearances(w, point, time, blur, &time_blur, values, w.search.noise)
     elif SWITCHES and kind == STATE_SWITCHES:
@@ -4725,7 +4732,7 @@ cdef Shape shape_of(Work* w, Watched kind, Py_ssize_t k, double noise, double cl
     cdef Py_ssize_t count = w.search.counts[<int>kind]
     cdef real least = splat(INFINITY), most = splat(-INFINITY)
     cdef double coefficients[SAMPLES]
-    cdef double value, rest = 0.0, slopes = 0.0
+    cdef double value, rest = 0.0, slopes = 0.0, tail = 0.0
     cdef Shape shape
     cdef int i, j
     for j in range(SAMPLE_BLOCKS):
@@ -4747,7 +4754,10 @@ cdef Shape shape_of(Work* w, Watched kind, Py_ssize_t k, double noise, double cl
     for i in range(1, SAMPLES):
         value = greater(fabs(coefficients[i]) - noise, 0.0) * (5 if 2 * i >= SAMPLES else 1)
         rest, slopes = rest + value, slopes + (i * i * value if i > 1 else 0.0)
-    if fabs(coefficients[1]) > slopes + noise:
+        tail += value if 2 * i >= SAMPLES else 0.0
+    # A sharp turn next to an end, as of a distance at a close pass, shows only as a small tail.
+    value = lesser(fabs(sample_of(w, kind, 0, k)), fabs(sample_of(w, kind, SAMPLES - 1, k)))
+    if fabs(coefficients[1]) > slopes + noise and tail <= value + HALF_DIGITS * fabs(coefficients[1]):
         shape.trend = 1 if coefficients[1] > 0 else -1
     else:
         shape.least = lesser(shape.least, coefficients[0] - rest)
@@ -5051,7 +5061,6 @@ cdef bint leaves_surface(Work* w, double energy, double drift, double rate) noex
     # from any start on the right branch, or else leaves that branch, and then there is no solution.
     cdef real* normal = impulse_vector(w, NORMAL)
     cdef double strength = 0.0, slope, miss, last = INFINITY
-    cdef int n
     if not take_impulse(w, 0.0):
         return False
     respond(w, w.here, time_at(w, w.here), normal, impulse_vector(w, RESPONSE))
@@ -5268,7 +5277,9 @@ cdef bint find_zero(Work* w, Bracket* bracket, double start) noexcept nogil:
         values = w.search.values[bracket.number]
         for j in range(SPREAD - 1, -1, -1):
             if lane(values, j) > SWITCH_MARGIN * (EPS * lane(w.search.noise[bracket.number], j) + TINY):
-                bracket.margin, bracket.low = 0.0, place_of(b * SPREAD + j, start, high)
+                # A row holds the velocity from before an impulse, so its position must be on that side too.
+                bracket.margin = -SWITCH_MARGIN / 2 if IMPULSES and bracket.kind == STATE_SWITCHES else 0.0
+                bracket.low = place_of(b * SPREAD + j, start, high)
                 bracket.at_low, bracket.at_high = lane(values, j), value_at(w, bracket, high, &noise)
                 close_bracket(w, bracket, NAN)
                 return True
@@ -5300,6 +5311,9 @@ cdef Verdict next_switch(Work* w, double reach, Landing* landing) noexcept nogil
     cdef double doubtful, in_doubt, noise
     find_doubts(w, STATE_SWITCHES)
     found = first_crossing(w, STATE_SWITCHES, 0.0, reach, True, &bracket)
+    if found == CROSSING and bracket.high == 0 and value_at(w, &bracket, HALF_DIGITS, &noise) > 0:
+        # A longer step has landed just short of the switch, by its own rounding, and this one passes it at once.
+        found = first_crossing(w, STATE_SWITCHES, HALF_DIGITS, reach, True, &bracket)
     if found == NO_CROSSING:
         return CLEAR
     doubtful, in_doubt, landing.aims, landing.place = bracket.low, bracket.high, False, 1.0
@@ -5312,7 +5326,7 @@ cdef Verdict next_switch(Work* w, double reach, Landing* landing) noexcept nogil
         landing.place = bracket.high
         if in_doubt >= landing.place / 2:
             landing.aims = True
-            if fabs(value_at(w, &bracket, 1.0, &noise)) <= SWITCH_MARGIN / 2 * noise:
+            if fabs(value_at(w, &bracket, 1.0, &noise)) <= SWITCH_MARGIN / (2 + IMPULSES) * noise:
                 return LANDED if fabs(landing.place - 1) < LANDING_REACH else RESIZE
             return LANDED if fabs(landing.place - 1) <= LAST_BITS else RESIZE
     if doubtful >= 1:
@@ -5336,12 +5350,20 @@ cdef inline bint has_own_atol(Work* w, Py_ssize_t d) noexcept nogil:
     return w.controller.has_atol and first(w.controller.atol[d]) < INFINITY
 
 
-cdef inline real least_scale(Work* w, Py_ssize_t d) noexcept nogil:
+cdef inline bint is_brief(Work* w, double h) noexcept nogil:
+    # Whether a step nears the rounding of the time.
+    return UNRESOLVED * fabs(h) < shortest_step(first(w.head[TIME]))
+
+
+cdef inline real least_scale(Work* w, Py_ssize_t d, double h) noexcept nogil:
     # What the iteration adds to a coordinate's own scale. It need not resolve noise, nor what is far below the atol.
     cdef Controller* c = &w.controller
     cdef real level = w.iteration.largest[d], share = larger(c.borrowed[d], c.measured[d])
     if has_own_atol(w, d):
         return share * level + smaller(c.atol[d] * (UNRESOLVED / EPS), level + c.atol[d])
+    if is_brief(w, h):
+        # A decay that ends in a finite time, as a draining tank's does, cannot be followed to its end.
+        return share * level + (UNRESOLVED * UNRESOLVED) * c.largest[d]
     # Ahead of a wave, a site is nothing but the error of larger ones.
     share = larger(share, splat(HALF_DIGITS)) if FAMILY else share
     # Where the motion is only about to begin, that of a longer step has set the default atol.
@@ -5377,12 +5399,14 @@ cdef void set_units(Work* w) noexcept nogil:
     if not first(w.head[HAS_SCALES]):
         clear(w.controller.peak, tangent_size(w))
         clear(w.controller.largest, tangent_size(w))
-    find_units(w, w.here, w.controller.largest, w.controller.peak, time_at(w, w.here), w.gauge)
+    find_units(w, w.here, w.controller.largest, w.controller.peak, time_at(w, w.here), w.gauge, w.controller.bands)
     for d in range(2 * tangent_size(w)):
         unit = first(w.gauge[d])
         unit = ldexp(1.0, ilogb(unit)) if 0 < unit < INFINITY else 1.0 if d < tangent_size(w) else 0.0
         w.probed = w.probed and unit == first(w.controller.units[d])
         w.controller.units[d] = splat(unit)
+    for d in range(2 * tangent_size(w), 3 * tangent_size(w)):
+        w.controller.units[d] = choose(is_finite(w.gauge[d]), BOUND_AS_SCALE * w.gauge[d], splat(0.0))
 
 
 cdef void start_scales(Work* w) noexcept nogil:
@@ -5615,8 +5639,15 @@ cdef double error_by_halves(Work* w) noexcept nogil:
 # The bound on a rate's rounding takes the state as exact to its last bit. But one rate's noise is in the stages that
 # the others read: 1 + tanh(x) is noise long before it is large, and so is a coordinate that a constraint holds at
 # zero. So before a step fails, its noise is measured: the stages are disturbed by what is known of it, and each
-# coordinate takes on what its rate then moves by. That is repeated while any noise doubles. If it never ends, the
-# noise feeds on itself, as it does in a step that is too long, and the measurement is void.
+# coordinate takes on what its rate then moves by. That is repeated while any noise doubles. In a step that is too
+# long, the noise feeds on itself until the field saturates or overflows. So the measurement is void unless it ends,
+# and unless a far smaller disturbance then has an effect that is smaller in proportion.
+
+cdef inline bint looks_like_noise(Work* w) noexcept nogil:
+    # A smooth defect nearly cancels in the quadrature.
+    cdef Py_ssize_t d = w.controller.limiting
+    return first(w.controller.error[d]) > MOST_GROWTH * MOST_GROWTH * UNRESOLVED * first(w.controller.defect[d])
+
 
 cdef inline real random_lanes(unsigned int* bits) noexcept nogil:
     cdef real values = splat(0.0)
@@ -5638,6 +5669,22 @@ cdef bint raise_noise(Work* w, real* noise, const real* a, const real* b, double
     return raised
 
 
+cdef bint scales_down(Work* w, const real* noise, const real* floor, const real* a, const real* b,
+                      double factor, double small) noexcept nogil:
+    # The stages `a` were disturbed by the share UNRESOLVED^2 of the noise. `floor` is the effect of last bits alone.
+    cdef Py_ssize_t block, d, n = tangent_size(w)
+    cdef real most
+    for d in range(n):
+        most = 2 * floor[d] + (MOST_GROWTH * MOST_GROWTH * UNRESOLVED * UNRESOLVED) * noise[d]
+        if first(factor * largest_difference(w, a, b, d)) > first(most):
+            return False
+        for block in range(BLOCKS):
+            # Noise below the share `small` of the scale may reach over the edge of a formula's domain.
+            if any_lane(negate(is_finite(a[block * n + d]))) and first(noise[d] - small * w.iteration.scale[d]) > 0:
+                return False
+    return True
+
+
 cdef void adopt_noise(Work* w, real* own, const real* found, double as_scale) noexcept nogil:
     # Later steps begin with it, as a share of the variable's scale.
     cdef Py_ssize_t d
@@ -5648,47 +5695,74 @@ cdef void adopt_noise(Work* w, real* own, const real* found, double as_scale) no
         own[d] = found[d]
 
 
-cdef void measure_stage_noise(Work* w, const real* x, double h) noexcept nogil:
-    # Widen the scales of an iteration that has stalled. Newton's method sees the noise through its matrix.
+cdef void disturb_stages(Work* w, const real* x, double h, const real* scale, double share,
+                         unsigned int* bits) noexcept nogil:
+    # w.f becomes what that changes of an update, whose right side is in w.spare, and w.foreseen becomes zero.
     cdef Py_ssize_t d, n = tangent_size(w)
+    for d in range(BLOCKS * n):
+        w.foreseen[d] = w.k[d] + (share * EPS) * random_lanes(bits) * (scale[d % n] + magnitude(w.k[d]))
+    uncorrected(w, x, w.foreseen, w.f)
+    for d in range(BLOCKS * n):
+        w.f[d], w.foreseen[d] = h * (w.f[d] - w.spare[d]), splat(0.0)
+    apply_newton_inverse(w, h, w.f)
+
+
+cdef bint measure_stage_noise(Work* w, const real* x, double h) noexcept nogil:
+    # Widen the scales of an iteration that has stalled. Newton's method sees the noise through its matrix.
+    cdef Py_ssize_t n = tangent_size(w)
     cdef unsigned int bits = 1
     cdef real* scale = w.gauge + 3 * n
-    cdef real* disturbed = w.foreseen
-    cdef bint raised
+    cdef real* floor = scale + n
     cdef int rounds
     copy(scale, w.iteration.scale, n)
     uncorrected(w, x, w.k, w.spare)
     for rounds in range(PLAIN_PATIENCE):
         disturb_start(w, x, &bits)
-        for d in range(BLOCKS * n):
-            disturbed[d] = w.k[d] + EPS * random_lanes(&bits) * (scale[d % n] + magnitude(w.k[d]))
-        uncorrected(w, w.nearby, disturbed, w.f)
-        for d in range(BLOCKS * n):
-            w.f[d], disturbed[d] = h * (w.f[d] - w.spare[d]), splat(0.0)
-        apply_newton_inverse(w, h, w.f)
-        raised = raise_noise(w, scale, w.f, disturbed, 2 * NOISE_AS_SCALE)
-        if rounds and not raised:
+        disturb_stages(w, w.nearby, h, scale, 1.0, &bits)
+        if not raise_noise(w, scale, w.f, w.foreseen, 2 * NOISE_AS_SCALE) and rounds:
+            disturb_stages(w, x, h, scale, UNRESOLVED * UNRESOLVED, &bits)
+            if not scales_down(w, scale, floor, w.f, w.foreseen, 2 * NOISE_AS_SCALE, 1 / HALF_DIGITS):
+                break
             adopt_noise(w, w.iteration.scale, scale, 1.0)
-            break
+            return True
+        if not rounds:
+            copy(floor, scale, n)
+    return False
+
+
+cdef void disturb_nodes(Work* w, double h, const real* stages, const real* noise, double share,
+                        unsigned int* bits) noexcept nogil:
+    # The field at Lobatto's nodes goes to w.f, and that at disturbed ones to w.foreseen.
+    cdef Py_ssize_t d, n = tangent_size(w)
+    cdef real size, excess = w.controller.excess[0]
+    measure_defect(w, h, stages)
+    for d in range(BLOCKS * n):
+        # What the rates add builds up along the step.
+        size = larger(w.controller.noise[d % n], noise[d % n] * w.controller.nodes[d // n])
+        w.y[d] += random_lanes(bits) * size * (share * EPS / NOISE)
+    evaluate_nodes(w, h, w.foreseen)
+    w.controller.excess[0] = excess
 
 
 cdef bint measure_noise(Work* w, double h, const real* stages) noexcept nogil:
     # Raise the noise of a step's defect. False if it is about what was assumed.
-    cdef Py_ssize_t d, n = tangent_size(w)
+    cdef Py_ssize_t n = tangent_size(w)
     cdef unsigned int bits = 1
-    cdef real excess = w.controller.excess[0]
     cdef real* noise = w.gauge + 3 * n
+    cdef real* floor = noise + n
     cdef int rounds
     copy(noise, w.controller.noise, n)
     for rounds in range(PICARD_ROUNDS):
-        measure_defect(w, h, stages)
-        for d in range(BLOCKS * n):
-            w.y[d] += random_lanes(&bits) * noise[d % n] * (EPS / NOISE)
-        evaluate_nodes(w, h, w.foreseen)
-        w.controller.excess[0] = excess
+        disturb_nodes(w, h, stages, noise, 1.0, &bits)
         if not raise_noise(w, noise, w.foreseen, w.f, fabs(h)):
+            if rounds:
+                disturb_nodes(w, h, stages, noise, UNRESOLVED * UNRESOLVED, &bits)
+            if not (rounds and scales_down(w, noise, floor, w.foreseen, w.f, fabs(h), HALF_DIGITS)):
+                break
             adopt_noise(w, w.controller.noise, noise, 1 / NOISE)
-            return rounds > 0
+            return True
+        if not rounds:
+            copy(floor, noise, n)
     return False
 
 
@@ -5834,6 +5908,8 @@ cdef inline double own_share(Work* w, const real* out, Balance* balance, double*
     cdef double own, band, share = -1.0
     for a in range(INTEGRALS):
         miss[a], band = balance.aims[a] - first(integrals_at(w, out)[a]), first(bands_at(w, out)[a]) + TINY
+        if UNITS and first(w.controller.bands[a]) < INFINITY:
+            band = greater(band, EPS * first(w.controller.bands[a]))
         if fabs(miss[a]) > band:
             own = fabs(miss[a]) - fabs(balance.inherited[a]) - MISS_BANDS * (band + first(bands_at(w, w.here)[a]))
             share = greater(share, greater(own, 0.0) / fabs(miss[a]))
@@ -6008,7 +6084,7 @@ cdef double test_step(Work* w, double h, const real* stages, const real* end, do
     elif not add_gap_to_halves(w, h, stages):
         return INFINITY
     error = error_by_halves(w) if by_halves else error_by_defect(w, z)
-    if error > 1 and not uses_radau(w):
+    if (error > 1 or (error > UNRESOLVED and not by_halves and looks_like_noise(w))) and not uses_radau(w):
         measure_noise(w, h, stages)
         allow_for_time(w, h, w.controller.noise)
         error = error_by_halves(w) if by_halves else error_by_defect(w, z)
@@ -6036,7 +6112,7 @@ cdef inline double project_step(Work* w, double h, const real* stages, real* out
     cdef int tries
     if crosses_singularity(w, h):
         allow_for_singularity(w, h)
-    if UNRESOLVED * fabs(h) < shortest_step(first(w.head[TIME])):
+    if is_brief(w, h):
         allow_for_time(w, h, w.controller.allowed)
     for tries in range(KEEPS_ENERGY * (1 + CONSTRAINED)):
         if tries:
@@ -6150,8 +6226,6 @@ cdef bint is_long(Work* w, double time) noexcept nogil:
         probe(w, w.far, &later, w.after)
         for d in range(n):
             new = h * w.after[d]
-            if fabs(first(new)) == INFINITY:
-                return False  # a power of the time overflows, and that is no time scale
             if not any_lane(is_finite(new)) or has_drowned(w, d):
                 return True
             change = magnitude(new - step[d])
@@ -6210,6 +6284,20 @@ cdef bint nears_a_zero(Work* w, double time) noexcept nogil:
     return False
 
 
+cdef bint moves_its_size(Work* w, double time) noexcept nogil:
+    # Whether a coordinate changes by its own size within `time`, in free flight or in a uniform field.
+    cdef Py_ssize_t d
+    for d in range(tangent_size(w)):
+        w.eta[d] = (w.sign * time / 2) * w.before[d]
+    move(w, w.here, w.eta, w.far)
+    probe(w, w.far, time_at(w, w.here), w.after)
+    sizes(w, w.here, w.gauge)
+    for d in range(tangent_size(w)):
+        if 0 < first(w.gauge[d]) < time * fabs(first(w.after[d])):
+            return True
+    return False
+
+
 cdef double shortest_time(Work* w, bint (*test)(Work*, double) noexcept nogil) noexcept nogil:
     # About the time from which `test` holds, by bisection of its logarithm. Infinite if there is none.
     cdef double long_ = rough_log2(LONGEST_LENGTH), short = -long_, middle
@@ -6228,6 +6316,10 @@ cdef double time_scale(Work* w, double span) noexcept nogil:
     cdef double time = shortest_time(w, is_long)
     cdef real rate
     cdef Py_ssize_t d
+    if time < INFINITY and not is_long(w, time):
+        for d in range(tangent_size(w)):
+            # A power of the time overflows, and that is no time scale.
+            time = INFINITY if fabs(first(w.gauge[d])) > LONGEST_LENGTH * LONGEST_LENGTH else time
     clear(w.y, tangent_size(w))
     frequency(w, w.here, w.y, w.before, time_at(w, w.here), &rate)
     time = lesser(time, 1 / first(rate))
@@ -6240,17 +6332,13 @@ cdef double time_scale(Work* w, double span) noexcept nogil:
     if SEARCHES and time == INFINITY:
         time = shortest_time(w, nears_a_zero)
     if time == INFINITY:
-        # As in free flight: the time in which a coordinate changes by its own size.
-        sizes(w, w.here, w.gauge)
-        for d in range(tangent_size(w)):
-            if first(w.gauge[d]):
-                time = lesser(time, first(w.gauge[d]) / fabs(first(w.before[d])))
+        time = shortest_time(w, moves_its_size)
     return time if time < INFINITY else span if span < INFINITY else 1.0
 
 
 cdef double first_length(Work* w, double given, double span) noexcept nogil:
     # A length that the user gave stands, unless it is so long that the step's own rounding would hide its error.
-    cdef double own, time = time_scale(w, span) / 2
+    cdef double own, time = time_scale(w, span)
     cdef Py_ssize_t d
     if not first(w.head[HAS_SCALES]):
         start_scales(w)
@@ -6258,7 +6346,9 @@ cdef double first_length(Work* w, double given, double span) noexcept nogil:
         for d in range(0 if MODAL or is_long(w, time) else tangent_size(w)):
             if first(w.controller.borrowed[d]) and fabs(first(w.gauge[d])) < INFINITY:
                 w.controller.peak[d] = w.controller.angle * magnitude(w.gauge[d])
-    own = w.controller.angle * time
+    own = w.controller.angle * time / 2
+    if SINGULAR:
+        w.head[LONGEST_STEP] = splat(own)
     return given if 0 < given * UNRESOLVED < own else own
 
 
@@ -6299,7 +6389,7 @@ cdef void review_solver(Work* w, double h, double effort, double accurate, doubl
         # Steps that grow until one cannot be solved are stiff too, though only some of them show it.
         if stiff < 0 or (affordable < NEWTON_MARGIN / 2 and accurate > NEWTON_MARGIN * affordable):
             stiff += 1
-        elif not first(w.head[CEILING]):
+        elif not first(w.head[CEILING]) and accurate < MOST_GROWTH:
             stiff = 0
         if stiff > SOLVER_PATIENCE:
             w.head[MODE], w.head[PLAIN_PACE] = splat(DENSE if DENSE_NEWTON else KRYLOV), splat(pace)
@@ -6359,7 +6449,7 @@ cdef inline void accept(Work* w, Attempt* step, double wanted, bint retried) noe
     w.head[NEXT_STEP] = splat(greater(propose(w, step, accurate, retried), wanted))
     w.head[ACCURATE_STEP] = splat(0.0 if wanted else accurate * h)
     w.head[CEILING] = splat(ceiling * HELD_FACTOR if ceiling < MOST_GROWTH * h else 0.0)
-    w.head[LONGEST_STEP] = larger(w.head[LONGEST_STEP], splat(h))
+    w.head[LONGEST_STEP] = larger(w.head[LONGEST_STEP], splat(0.0 if crosses_singularity(w, h) else h))
     w.head[SETBACKS] = larger(splat(0.0), w.head[SETBACKS] - 1.0 / PLAIN_PATIENCE)
     w.head[SIDE_CHANGES] = splat(0.0)
     if not (wanted or crosses_singularity(w, h)):
@@ -6430,7 +6520,7 @@ cdef bint reaches_the_end(Work* w, double t, double until, Attempt* step) noexce
         return True
     copy(w.head, head, HEAD)
     clear(w.controller.measured, tangent_size(w))
-    if last.solved and last.error > 1:
+    if 1 < last.error < INFINITY:
         note_trial(w)
     return False
 
@@ -6454,7 +6544,7 @@ cdef Outcome change_side(Work* w, Watched kind, Landing* landing, double h) noex
 
 cdef Outcome adaptive_step(Work* w, Slice* plan, double t, double until, Attempt* step) noexcept nogil:
     # Solve a step from t that meets the tolerance. It may go beyond `until`.
-    cdef double h = fabs(first(w.head[NEXT_STEP])), wanted = 0.0
+    cdef double most, usual, h = fabs(first(w.head[NEXT_STEP])), wanted = 0.0
     cdef Verdict verdict
     if BREAKS or SWITCHES:
         w.cause = NO_ROOM
@@ -6470,11 +6560,15 @@ cdef Outcome adaptive_step(Work* w, Slice* plan, double t, double until, Attempt
         h = first_length(w, h, fabs(plan.until - plan.start))
     copy(w.controller.trial_peak, w.controller.peak, tangent_size(w))
     clear(w.controller.measured, tangent_size(w))
-    h = lesser(h, plan.max_step if plan.adaptive else fabs(plan.step))
+    most = plan.max_step if plan.adaptive else fabs(plan.step)
+    h = lesser(h, most)
     h = h if LINEAR else lesser(h, LONGEST_TURN / turn_of(w, 1.0))
     if SINGULAR:
-        w.controller.to_singularity = time_to_singularity(w, h)
-        wanted, h = h, around_singularity(w, h)
+        # Short steps lose too many digits there, so the one across it may exceed max_step.
+        usual = greater(h, first(w.head[LONGEST_STEP]) / 2) if h == most else h
+        w.controller.to_singularity = time_to_singularity(w, usual)
+        wanted, h = h, around_singularity(w, usual)
+        h = h if h > w.controller.to_singularity else lesser(h, most)
         wanted = wanted if h < wanted else 0.0
     aim(w, step, t, h)
     if BREAKS:
@@ -6507,7 +6601,7 @@ cdef Outcome find_step(Work* w, Slice* plan, double t, double until, double want
                 return FAILED
             if h < 2 * shortest_step(t):
                 break
-            if step.solved and step.error > 1 and (step.end - until) * w.sign <= 0:
+            if 1 < step.error < INFINITY and (step.end - until) * w.sign <= 0:
                 note_trial(w)
             tried, rejected, wanted, reach = step.h if reject(w, step) else 0.0, True, 0.0, 1.0
             h = first(w.head[NEXT_STEP])
@@ -7116,7 +7210,6 @@ cdef void fill_tables(Work* w) noexcept nogil:
     if TURNS:
         spread_square(GAUSS, w.gauss)
         w.order = <Py_ssize_t*>w.listed
-        order_turns(w)
     if POINTS:
         spread(QUADRATURE_PATH, POINTS, STAGES, w.quadrature_path)
         spread(AVERAGING, STAGES, POINTS, w.averaging)
@@ -7150,6 +7243,9 @@ cdef void use_values(Work* w) noexcept nogil:
     if TABLES:
         tabulate(w, &unused)
     prepare(w, w.constant)
+    if TURNS:
+        # A place may be one of the constants.
+        order_turns(w)
 
 
 cdef int open_work(Opening* opening) noexcept nogil:
@@ -7938,13 +8034,14 @@ cdef extern from *:
         ldg_real weights[LDG_BLOCKS];
         ldg_real path[LDG_BLOCKS * LDG_STAGES];
         ldg_real slope[LDG_BLOCKS * LDG_STAGES];
+        ldg_real bands[LDG_INTEGRALS];
         ldg_real excess[3];
         LDG_SIZED(peak, LDG_TANGENT);
         LDG_SIZED(largest, LDG_TANGENT);
         LDG_SIZED(borrowed, LDG_TANGENT);
         LDG_SIZED(measured, LDG_TANGENT);
         LDG_SIZED(atol, LDG_TANGENT);
-        LDG_SIZED(units, LDG_UNITS * 2 * LDG_TANGENT);
+        LDG_SIZED(units, LDG_UNITS * 3 * LDG_TANGENT);
         LDG_SIZED(trial_peak, LDG_TANGENT);
         LDG_SIZED(motion, LDG_TANGENT);
         LDG_SIZED(size, LDG_TANGENT);

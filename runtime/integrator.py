@@ -218,7 +218,7 @@ class Integrator:
         settled = self._settled(given, admitted.defaults, saved)
         plan, start = plan_of(settled), admitted.start
         if "atol" in settled:
-            plan.atol = self._atol(settled["atol"], start)
+            plan.atol = self._atol(settled["atol"], start, given["atol"] is None and saved is None)
         origin = Origin(structure, settled, start.parameters, start.initial, (*parameters, *initial))
         if saved is not None:
             saved.check(origin, plan)
@@ -233,14 +233,19 @@ class Integrator:
             self.problem, origin, plan, admitted.states, progress, output, saved, is_named
         ), admitted
 
-    def _atol(self, given: float | Mapping[str, Any], start: Start) -> Floats:
+    def _atol(self, given: float | Mapping[str, Any], start: Start, is_default: bool) -> Floats:
         if self._description["interface"] < INTERFACE:
             raise ProblemError("atol: this module was written by a lie-dg that had none; generate it again")
         variables = {
             name: (value.shape[name in start.varying :], value.dtype.kind == "c")
             for name, value in start.initial.items()
         }
-        return absolute.by_entry(given, variables)
+        try:
+            return absolute.by_entry(given, variables)
+        except ProblemError as error:
+            if not is_default:
+                raise
+            raise ProblemError(self._setup.locate(f"run: {error}")) from None
 
     def _settled(
         self, given: Mapping[str, Any], defaults: Mapping[str, Any], saved: Saved | None

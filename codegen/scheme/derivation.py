@@ -154,7 +154,7 @@ class Derivation:
         if self.may_be_singular:
             result.append(adaptive.regularity())
         if units.has_units(self.model):
-            result.append(units.routine(self.dynamics, self.layout))
+            result.append(units.routine(self.dynamics, self.layout, self.integrals))
         if self.event_features:
             result.append(adaptive.event_excess(self.event_features))
         return [*result, *self.watching.routines(), self.observe()]
@@ -356,7 +356,11 @@ class Derivation:
         )
 
     def locate(self) -> Routine:
-        outputs = {"out": self.layout.write_state(Chart(self.dynamics, self._c, self._y).point())}
+        # A straight chart leaves the space, and acos(s[0]) would turn that into an error of half the digits.
+        parts = zip(self.spaces, Chart(self.dynamics, self._c, self._y).point(), strict=True)
+        outputs = {
+            "out": self.layout.write_state([one.restore(x) if one.is_linear else x for one, x in parts])
+        }
         return Routine("locate", "The state at y in the chart about c.", ("c", "y"), outputs)
 
     def recorded_starts(self) -> list[Node]:

@@ -12,7 +12,7 @@ from functools import partial, reduce
 
 from ..graph import arrays, index, real
 from ..graph.node import Node, make, nested, walk
-from ..graph.rewrite import rebuild
+from ..graph.rewrite import rebuild, substitute
 from ..graph.switches import (
     Switch,
     conditions,
@@ -126,6 +126,20 @@ class Holding:
         value = signed(written)[0] * value
         size = real.sign(stored(value)) * value
         return real.reciprocal(size) if node.op == "rsqrt" else size
+
+
+def by_rounded_quotients(roots: Sequence[Node]) -> list[Node]:
+    """The same formulas, with `%` and `//` on the side of the rounded quotient, which their switch reads.
+
+    As written they are exact, so 0.5 % 0.1 ends a period that the quotient 5.0 has left.
+    """
+    found = {}
+    for node in walk(roots):
+        if node.op in ("mod", "floordiv") and node.varies:
+            a, b = node.args
+            whole = real.function("floor", a / b)
+            found[node] = node + b * (real.floor_divide(a, b) - whole) if node.op == "mod" else whole
+    return substitute(roots, found)
 
 
 def _held(slot: Node | int, value: Node) -> Node:

@@ -8,6 +8,7 @@ the size of g's terms. An ellipsoid then has the normals of a sphere. At fixed s
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import reduce
 
@@ -25,7 +26,7 @@ from ..spaces.bundles import Bundle
 from ..spaces.constrained import DeclaredManifold
 from ..spaces.sphere import Sphere
 from .correction import TINY
-from .layout import Layout
+from .layout import Layout, write_numbers
 from .routine import Routine
 
 #: Lengths within this factor of the longest count as equal, so that most problems keep Euclidean normals.
@@ -100,6 +101,17 @@ def _lengths(values: Array, normals: Array, x: Array, sizes: Array, motion: Arra
     return matrix.array(units), shares
 
 
+def _floors(values: Array, normals: Array, x: Array, units: Array) -> Array:
+    """How far, over eps, the rounding of each constraint's terms moves each coordinate that returns to it."""
+    terms, found = rounding(values, dict(zip(x, map(real.absolute, x), strict=True))), matrix.zeros(len(x))
+    for size, normal in zip(terms, normals, strict=True):
+        across = matrix.array(normal * units * units)
+        found = found + matrix.times(
+            _ratio(size, matrix.dot(normal, across)), matrix.each(real.absolute, across)
+        )
+    return matrix.array(found)
+
+
 def _of_bound(dynamics: Dynamics, bound: Bound, count: int, sizes: Array, motion: Array) -> Array:
     at, units = ~bound.is_rate, matrix.zeros(len(sizes))
     normals = bound.gradients[:count, at]
@@ -114,18 +126,24 @@ def _of_bound(dynamics: Dynamics, bound: Bound, count: int, sizes: Array, motion
     return units
 
 
-def routine(dynamics: Dynamics, layout: Layout) -> Routine:
+def routine(dynamics: Dynamics, layout: Layout, integrals: Sequence[Node]) -> Routine:
     sizes, motion = layout.read_tangent("y"), layout.read_tangent("eta")
     units = [matrix.array([real.ONE] * len(part)) for part in sizes]
-    shares = list(units)
+    shares, floors = list(units), [matrix.zeros(len(part)) for part in sizes]
     for k, (factor, x) in enumerate(zip(dynamics.factors, dynamics.points, strict=True)):
         if isinstance(space := factor.space, DeclaredManifold):
             normals = calculus.jacobian(space.constraints, x)
             units[k], shares[k] = _lengths(space.constraints(x), normals, x, sizes[k], motion[k])
+            floors[k] = _floors(space.constraints(x), normals, x, units[k])
     for one, bound in zip(dynamics.model.constraints, dynamics.bounds, strict=True):
         if one.units is not None:
             own = _of_bound(dynamics, bound, len(one.positions), bound.of(sizes), bound.of(motion))
-            units = bound.into(units, own)
-    doc = "From the largest sizes y and motions eta so far: each unit, and its share in a common size."
-    outputs = {"out": layout.write_tangents(units, shares)}
+            units, first = bound.into(units, own), slice(len(one.positions))
+            floors = bound.into(
+                floors, _floors(bound.values[first], bound.gradients[first], bound.point, own)
+            )
+    doc = "From the peaks y and eta: units, shares and least scales; what those move the integrals by."
+    slopes = (dynamics.covector(value) for value in integrals)
+    bands = [dynamics.inner([matrix.each(real.absolute, part) for part in g], floors) for g in slopes]
+    outputs = {"out": layout.write_tangents(units, shares, floors), "bands": write_numbers(bands)}
     return Routine("find_units", doc, ("x", "y", "eta", "t"), outputs, hot=False).at(layout.bind("x"))

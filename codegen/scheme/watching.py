@@ -14,7 +14,7 @@ from ..graph.time import TIME
 from ..mechanics import by_factor
 from ..model import Impulses
 from .gauges import roundings
-from .holding import Holding, Places
+from .holding import Holding, Places, by_rounded_quotients
 from .layout import Layout, write_numbers
 from .routine import Routine
 
@@ -70,6 +70,7 @@ class Watching:
         self, name: str, switches: Sequence[Switch], clearances: Clearances, inner: Sequence[Switch]
     ) -> list[Routine]:
         values = self.holding.held((switch.argument for switch in switches), inner)
+        values = by_rounded_quotients(values)
         writes = [
             arrays.write(self.holding.slots[switch], value, switch.argument.free)
             for switch, value in zip(switches, values, strict=True)

@@ -10,12 +10,20 @@ cdef inline bint has_own_atol(Work* w, Py_ssize_t d) noexcept nogil:
     return w.controller.has_atol and first(w.controller.atol[d]) < INFINITY
 
 
-cdef inline real least_scale(Work* w, Py_ssize_t d) noexcept nogil:
+cdef inline bint is_brief(Work* w, double h) noexcept nogil:
+    # Whether a step nears the rounding of the time.
+    return UNRESOLVED * fabs(h) < shortest_step(first(w.head[TIME]))
+
+
+cdef inline real least_scale(Work* w, Py_ssize_t d, double h) noexcept nogil:
     # What the iteration adds to a coordinate's own scale. It need not resolve noise, nor what is far below the atol.
     cdef Controller* c = &w.controller
     cdef real level = w.iteration.largest[d], share = larger(c.borrowed[d], c.measured[d])
     if has_own_atol(w, d):
         return share * level + smaller(c.atol[d] * (UNRESOLVED / EPS), level + c.atol[d])
+    if is_brief(w, h):
+        # A decay that ends in a finite time, as a draining tank's does, cannot be followed to its end.
+        return share * level + (UNRESOLVED * UNRESOLVED) * c.largest[d]
     # Ahead of a wave, a site is nothing but the error of larger ones.
     share = larger(share, splat(HALF_DIGITS)) if FAMILY else share
     # Where the motion is only about to begin, that of a longer step has set the default atol.
@@ -51,12 +59,14 @@ cdef void set_units(Work* w) noexcept nogil:
     if not first(w.head[HAS_SCALES]):
         clear(w.controller.peak, tangent_size(w))
         clear(w.controller.largest, tangent_size(w))
-    find_units(w, w.here, w.controller.largest, w.controller.peak, time_at(w, w.here), w.gauge)
+    find_units(w, w.here, w.controller.largest, w.controller.peak, time_at(w, w.here), w.gauge, w.controller.bands)
     for d in range(2 * tangent_size(w)):
         unit = first(w.gauge[d])
         unit = ldexp(1.0, ilogb(unit)) if 0 < unit < INFINITY else 1.0 if d < tangent_size(w) else 0.0
         w.probed = w.probed and unit == first(w.controller.units[d])
         w.controller.units[d] = splat(unit)
+    for d in range(2 * tangent_size(w), 3 * tangent_size(w)):
+        w.controller.units[d] = choose(is_finite(w.gauge[d]), BOUND_AS_SCALE * w.gauge[d], splat(0.0))
 
 
 cdef void start_scales(Work* w) noexcept nogil:

@@ -61,7 +61,7 @@ cdef double test_step(Work* w, double h, const real* stages, const real* end, do
     elif not add_gap_to_halves(w, h, stages):
         return INFINITY
     error = error_by_halves(w) if by_halves else error_by_defect(w, z)
-    if error > 1 and not uses_radau(w):
+    if (error > 1 or (error > UNRESOLVED and not by_halves and looks_like_noise(w))) and not uses_radau(w):
         measure_noise(w, h, stages)
         allow_for_time(w, h, w.controller.noise)
         error = error_by_halves(w) if by_halves else error_by_defect(w, z)
@@ -89,7 +89,7 @@ cdef inline double project_step(Work* w, double h, const real* stages, real* out
     cdef int tries
     if crosses_singularity(w, h):
         allow_for_singularity(w, h)
-    if UNRESOLVED * fabs(h) < shortest_step(first(w.head[TIME])):
+    if is_brief(w, h):
         allow_for_time(w, h, w.controller.allowed)
     for tries in range(KEEPS_ENERGY * (1 + CONSTRAINED)):
         if tries:

@@ -43,7 +43,7 @@ cdef inline void accept(Work* w, Attempt* step, double wanted, bint retried) noe
     w.head[NEXT_STEP] = splat(greater(propose(w, step, accurate, retried), wanted))
     w.head[ACCURATE_STEP] = splat(0.0 if wanted else accurate * h)
     w.head[CEILING] = splat(ceiling * HELD_FACTOR if ceiling < MOST_GROWTH * h else 0.0)
-    w.head[LONGEST_STEP] = larger(w.head[LONGEST_STEP], splat(h))
+    w.head[LONGEST_STEP] = larger(w.head[LONGEST_STEP], splat(0.0 if crosses_singularity(w, h) else h))
     w.head[SETBACKS] = larger(splat(0.0), w.head[SETBACKS] - 1.0 / PLAIN_PATIENCE)
     w.head[SIDE_CHANGES] = splat(0.0)
     if not (wanted or crosses_singularity(w, h)):
@@ -138,7 +138,7 @@ cdef Outcome change_side(Work* w, Watched kind, Landing* landing, double h) noex
 
 cdef Outcome adaptive_step(Work* w, Slice* plan, double t, double until, Attempt* step) noexcept nogil:
     # Solve a step from t that meets the tolerance. It may go beyond `until`.
-    cdef double h = fabs(first(w.head[NEXT_STEP])), wanted = 0.0
+    cdef double most, usual, h = fabs(first(w.head[NEXT_STEP])), wanted = 0.0
     cdef Verdict verdict
     if BREAKS or SWITCHES:
         w.cause = NO_ROOM
@@ -154,11 +154,15 @@ cdef Outcome adaptive_step(Work* w, Slice* plan, double t, double until, Attempt
         h = first_length(w, h, fabs(plan.until - plan.start))
     copy(w.controller.trial_peak, w.controller.peak, tangent_size(w))
     clear(w.controller.measured, tangent_size(w))
-    h = lesser(h, plan.max_step if plan.adaptive else fabs(plan.step))
+    most = plan.max_step if plan.adaptive else fabs(plan.step)
+    h = lesser(h, most)
     h = h if LINEAR else lesser(h, LONGEST_TURN / turn_of(w, 1.0))
     if SINGULAR:
-        w.controller.to_singularity = time_to_singularity(w, h)
-        wanted, h = h, around_singularity(w, h)
+        # Short steps lose too many digits there, so the one across it may exceed max_step.
+        usual = greater(h, first(w.head[LONGEST_STEP]) / 2) if h == most else h
+        w.controller.to_singularity = time_to_singularity(w, usual)
+        wanted, h = h, around_singularity(w, usual)
+        h = h if h > w.controller.to_singularity else lesser(h, most)
         wanted = wanted if h < wanted else 0.0
     aim(w, step, t, h)
     if BREAKS:

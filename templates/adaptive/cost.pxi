@@ -33,7 +33,7 @@ cdef void review_solver(Work* w, double h, double effort, double accurate, doubl
         # Steps that grow until one cannot be solved are stiff too, though only some of them show it.
         if stiff < 0 or (affordable < NEWTON_MARGIN / 2 and accurate > NEWTON_MARGIN * affordable):
             stiff += 1
-        elif not first(w.head[CEILING]):
+        elif not first(w.head[CEILING]) and accurate < MOST_GROWTH:
             stiff = 0
         if stiff > SOLVER_PATIENCE:
             w.head[MODE], w.head[PLAIN_PACE] = splat(DENSE if DENSE_NEWTON else KRYLOV), splat(pace)

@@ -27,8 +27,6 @@ cdef bint is_long(Work* w, double time) noexcept nogil:
         probe(w, w.far, &later, w.after)
         for d in range(n):
             new = h * w.after[d]
-            if fabs(first(new)) == INFINITY:
-                return False  # a power of the time overflows, and that is no time scale
             if not any_lane(is_finite(new)) or has_drowned(w, d):
                 return True
             change = magnitude(new - step[d])
@@ -119,6 +117,10 @@ cdef double time_scale(Work* w, double span) noexcept nogil:
     cdef double time = shortest_time(w, is_long)
     cdef real rate
     cdef Py_ssize_t d
+    if time < INFINITY and not is_long(w, time):
+        for d in range(tangent_size(w)):
+            # A power of the time overflows, and that is no time scale.
+            time = INFINITY if fabs(first(w.gauge[d])) > LONGEST_LENGTH * LONGEST_LENGTH else time
     clear(w.y, tangent_size(w))
     frequency(w, w.here, w.y, w.before, time_at(w, w.here), &rate)
     time = lesser(time, 1 / first(rate))

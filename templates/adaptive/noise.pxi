@@ -5,6 +5,12 @@
 # long, the noise feeds on itself until the field saturates or overflows. So the measurement is void unless it ends,
 # and unless a far smaller disturbance then has an effect that is smaller in proportion.
 
+cdef inline bint looks_like_noise(Work* w) noexcept nogil:
+    # A smooth defect nearly cancels in the quadrature.
+    cdef Py_ssize_t d = w.controller.limiting
+    return first(w.controller.error[d]) > MOST_GROWTH * MOST_GROWTH * UNRESOLVED * first(w.controller.defect[d])
+
+
 cdef inline real random_lanes(unsigned int* bits) noexcept nogil:
     cdef real values = splat(0.0)
     cdef int j
@@ -90,10 +96,12 @@ cdef void disturb_nodes(Work* w, double h, const real* stages, const real* noise
                         unsigned int* bits) noexcept nogil:
     # The field at Lobatto's nodes goes to w.f, and that at disturbed ones to w.foreseen.
     cdef Py_ssize_t d, n = tangent_size(w)
-    cdef real excess = w.controller.excess[0]
+    cdef real size, excess = w.controller.excess[0]
     measure_defect(w, h, stages)
     for d in range(BLOCKS * n):
-        w.y[d] += random_lanes(bits) * noise[d % n] * (share * EPS / NOISE)
+        # What the rates add builds up along the step.
+        size = larger(w.controller.noise[d % n], noise[d % n] * w.controller.nodes[d // n])
+        w.y[d] += random_lanes(bits) * size * (share * EPS / NOISE)
     evaluate_nodes(w, h, w.foreseen)
     w.controller.excess[0] = excess
 

@@ -67,6 +67,8 @@ cdef inline double own_share(Work* w, const real* out, Balance* balance, double*
     cdef double own, band, share = -1.0
     for a in range(INTEGRALS):
         miss[a], band = balance.aims[a] - first(integrals_at(w, out)[a]), first(bands_at(w, out)[a]) + TINY
+        if UNITS and first(w.controller.bands[a]) < INFINITY:
+            band = greater(band, EPS * first(w.controller.bands[a]))
         if fabs(miss[a]) > band:
             own = fabs(miss[a]) - fabs(balance.inherited[a]) - MISS_BANDS * (band + first(bands_at(w, w.here)[a]))
             share = greater(share, greater(own, 0.0) / fabs(miss[a]))

@@ -37,7 +37,6 @@ cdef void fill_tables(Work* w) noexcept nogil:
     if TURNS:
         spread_square(GAUSS, w.gauss)
         w.order = <Py_ssize_t*>w.listed
-        order_turns(w)
     if POINTS:
         spread(QUADRATURE_PATH, POINTS, STAGES, w.quadrature_path)
         spread(AVERAGING, STAGES, POINTS, w.averaging)
@@ -71,6 +70,9 @@ cdef void use_values(Work* w) noexcept nogil:
     if TABLES:
         tabulate(w, &unused)
     prepare(w, w.constant)
+    if TURNS:
+        # A place may be one of the constants.
+        order_turns(w)
 
 
 cdef int open_work(Opening* opening) noexcept nogil:

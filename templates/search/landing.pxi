@@ -60,6 +60,9 @@ cdef Verdict next_switch(Work* w, double reach, Landing* landing) noexcept nogil
     cdef double doubtful, in_doubt, noise
     find_doubts(w, STATE_SWITCHES)
     found = first_crossing(w, STATE_SWITCHES, 0.0, reach, True, &bracket)
+    if found == CROSSING and bracket.high == 0 and value_at(w, &bracket, HALF_DIGITS, &noise) > 0:
+        # A longer step has landed just short of the switch, by its own rounding, and this one passes it at once.
+        found = first_crossing(w, STATE_SWITCHES, HALF_DIGITS, reach, True, &bracket)
     if found == NO_CROSSING:
         return CLEAR
     doubtful, in_doubt, landing.aims, landing.place = bracket.low, bracket.high, False, 1.0

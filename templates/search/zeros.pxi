@@ -82,7 +82,7 @@ cdef Shape shape_of(Work* w, Watched kind, Py_ssize_t k, double noise, double cl
     cdef Py_ssize_t count = w.search.counts[<int>kind]
     cdef real least = splat(INFINITY), most = splat(-INFINITY)
     cdef double coefficients[SAMPLES]
-    cdef double value, rest = 0.0, slopes = 0.0
+    cdef double value, rest = 0.0, slopes = 0.0, tail = 0.0
     cdef Shape shape
     cdef int i, j
     for j in range(SAMPLE_BLOCKS):
@@ -104,7 +104,10 @@ cdef Shape shape_of(Work* w, Watched kind, Py_ssize_t k, double noise, double cl
     for i in range(1, SAMPLES):
         value = greater(fabs(coefficients[i]) - noise, 0.0) * (5 if 2 * i >= SAMPLES else 1)
         rest, slopes = rest + value, slopes + (i * i * value if i > 1 else 0.0)
-    if fabs(coefficients[1]) > slopes + noise:
+        tail += value if 2 * i >= SAMPLES else 0.0
+    # A sharp turn next to an end, as of a distance at a close pass, shows only as a small tail.
+    value = lesser(fabs(sample_of(w, kind, 0, k)), fabs(sample_of(w, kind, SAMPLES - 1, k)))
+    if fabs(coefficients[1]) > slopes + noise and tail <= value + HALF_DIGITS * fabs(coefficients[1]):
         shape.trend = 1 if coefficients[1] > 0 else -1
     else:
         shape.least = lesser(shape.least, coefficients[0] - rest)

@@ -22,7 +22,9 @@ cdef void begin_step(Work* w, const real* x, double h) noexcept nogil:
         add_multiple(w.iteration.scale, splat(fabs(h)), speed_in(w, w.before), tangent_size(w))
     level(w, w.iteration.scale, w.iteration.largest)
     for d in range(tangent_size(w)):
-        w.iteration.scale[d] += (least_scale(w, d) if adaptive else HALF_DIGITS * w.iteration.largest[d]) + TINY
+        w.iteration.scale[d] += (least_scale(w, d, h) if adaptive else HALF_DIGITS * w.iteration.largest[d]) + TINY
+        if UNITS and adaptive:
+            w.iteration.scale[d] = larger(w.iteration.scale[d], w.controller.units[2 * tangent_size(w) + d])
     if knows_speeds(w):
         allow_for_rounding(w, h)
     w.length = h

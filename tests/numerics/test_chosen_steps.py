@@ -67,7 +67,7 @@ def test_a_collision_is_an_error(method):
 
 def test_max_step_and_a_hopeless_first_step():
     run = built("kepler", "gonzalez4").solve(tolerance=1e-4, step=1e3, until=5, max_step=50)
-    assert run.stats["rejected"] > 0
+    assert run.t[1] < 1
     assert miss(run, true_solution("kepler")["state"]) < 1e-3
     assert (
         np.diff(built("kepler", "gonzalez4").solve(tolerance=1e-4, until=5, max_step=0.05).t).max()

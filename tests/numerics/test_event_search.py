@@ -142,14 +142,25 @@ def test_chosen_times_among_many_events(stepping):
 
 @steppings
 @directions
-@pytest.mark.parametrize("n", [300, 20_000])
-def test_a_resumed_run_has_the_same_events_to_the_bit(n, sign, stepping, same, tmp_path):
-    parameters = {"k": 1, "n": n, "level": 1 - 1e-8}
+def test_a_resumed_run_has_the_same_events_to_the_bit(sign, stepping, same, tmp_path):
+    parameters = {"k": 1, "n": 300, "level": 1 - 1e-8}
     solve = functools.partial(particle().solve, parameters=parameters, **stepping)
     whole = solve(until=6 * sign)
     for cut in (0.3, 2, 4.321):
         solve(until=cut * sign, output=tmp_path / "run.npz")
         same(particle().solve(resume=tmp_path / "run.npz", until=6 * sign), whole)
+
+
+@steppings
+@directions
+def test_a_run_cut_among_more_events_than_a_buffer_holds_resumes_to_rounding(sign, stepping):
+    # The search of that step goes on from where the buffer filled, with other brackets.
+    solve = functools.partial(particle().solve, parameters={"k": 1, "n": 20_000}, **stepping)
+    whole = solve(until=6 * sign)
+    for cut in (0.3, 2, 4.321):
+        resumed = particle().solve(resume=solve(until=cut * sign), until=6 * sign)
+        assert resumed["q"].tobytes() == whole["q"].tobytes()
+        close(resumed.events["tick"].t, whole.events["tick"].t, 1e-13)
 
 
 @steppings
