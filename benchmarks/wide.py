@@ -50,7 +50,7 @@ def accurate(jobs, error, limit):
 
 
 def measure(system, method, repeats):
-    """For heyoka, a fixed step and chosen steps: the least seconds, their setting and the result."""
+    """For heyoka, a fixed step and adaptive steps: the least seconds, their setting and the result."""
     problem = system.problem if isinstance(system.problem, str) else lie_dg.Problem(**system.problem)
     integrator = lie_dg.build(problem, method)
     solve = partial(integrator.solve, until=system.until, every=ENDS, progress=False, initial=system.initial)
@@ -84,7 +84,7 @@ def main():
     parser.add_argument("--method", default="ambient16")
     options = parser.parse_args()
     print(f"{hardware()}; {peers.versions(['lie-dg', 'heyoka'])}; {options.method}\n")
-    print("| System | Fixed | Chosen | heyoka, ms | Settings |\n|---|---|---|---|---|")
+    print("| System | Fixed | Adaptive | heyoka, ms | Settings |\n|---|---|---|---|---|")
     ratios = [[], []]
     for name, system in WIDE.items():
         if options.names and not any(word in name for word in options.names):

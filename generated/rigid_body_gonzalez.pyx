@@ -6924,10 +6924,22 @@ cdef inline void count_step(Work* w, double t) noexcept nogil:
         w.head[BALANCE_ERROR] = larger(w.head[BALANCE_ERROR], imbalance(w, w.next))
 
 
+cdef inline void mark_resumable(Work* w) noexcept nogil:
+    # One member has the same in every lane, and to copy them all would cost a twentieth of a small system's step.
+    cdef int j
+    for j in range(HEAD):
+        if MEMBERS == 1:
+            (<double*>(w.resumable + j))[0] = first(w.head[j])
+        else:
+            w.resumable[j] = w.head[j]
+
+
 cdef void take_back(Work* w) noexcept nogil:
     # Forget the step under way, except for the rows that it has written.
+    cdef int j
     w.resumable[ROWS] = w.head[ROWS]
-    copy(w.head, w.resumable, HEAD)
+    for j in range(HEAD):
+        w.head[j] = splat(first(w.resumable[j])) if MEMBERS == 1 else w.resumable[j]
 
 
 cdef int fail(Work* w, double h, int status) noexcept nogil:
@@ -7102,7 +7114,7 @@ cdef int advance(Work* w, Slice* plan) noexcept nogil:
     if not plan.timed and not first(w.head[ROWS]):
         keep_row(w, plan, w.here, plan.start)
     while any_member(w.alive):
-        copy(w.resumable, w.head, HEAD)
+        mark_resumable(w)
         t, steps, until = first(w.head[TIME]), first(w.head[STEPS]), plan.until
         last, splitting = steps >= plan.steps, SPLITS and first(w.head[SPLITTING]) != 0
         if (t == plan.until or last) if plan.adaptive else (last and not plan.remainder):
