@@ -22,7 +22,7 @@ from .stage import EPS, uses_duals
 #: A motion of up to this many roundings may be noise, and then gets next to no weight.
 _NOISY_MOTION = 1e4
 #: A shift of a position lasts, so the momenta take this many times its share of a correction.
-_RESERVE = 16.0
+RESERVE = 16.0
 
 
 def roundings(values: Sequence[Node], blurred: bool = False) -> list[Node]:
@@ -122,7 +122,7 @@ class Gauges:
             # A coordinate that H does not read keeps its momentum exactly.
             energy = real.select(real.less(0, above), real.total(reserve), 0)
             moves = real.less(TINY + TINY * real.larger(above, energy), below)
-            return real.select(moves, real.sqrt(above / below) + _RESERVE * energy / below, 0)
+            return real.select(moves, real.sqrt(above / below) + RESERVE * energy / below, 0)
 
         motion = mix([(1, stir), (h * h, squares(speeds)), (self.uses_duals, squares(reserves))])
         reserve = mix((0.5, end) for end in reserves)

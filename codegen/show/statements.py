@@ -7,6 +7,7 @@ import sympy
 from ..graph.real import ZERO
 from ..scheme import correction as gonzalez
 from ..scheme.derivation import Derivation
+from ..scheme.gauges import RESERVE
 from ..scheme.phases import has_phases
 from .notation import (
     Equation,
@@ -196,10 +197,11 @@ class Statements:
             )
         ]
         if derivation.gauges.uses_duals:
-            return [*ends, Equation(_W, inv(diag(motion)))]
+            return [*ends, Equation(_W, inv(diag(motion)), "a momentum's motion includes its own square")]
         remark = "of the part of g that is tangent" * derivation.dynamics.leaves_space
         ends.append(Equation(pull, (squares(_g(_x)) + squares(_g(_end))) / 2, remark))
-        return [*ends, Equation(_W, function("sqrt")(diag(pull) * inv(diag(motion))))]
+        remark = f"plus {RESERVE:g} |g p| / motion for a position that the momentum p moves"
+        return [*ends, Equation(_W, function("sqrt")(diag(pull) * inv(diag(motion))), remark)]
 
     def _flow(self) -> Expr:
         """The matrix that takes a discrete differential to a stage."""
