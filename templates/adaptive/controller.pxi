@@ -41,7 +41,8 @@ cdef inline void accept(Work* w, Attempt* step, double wanted, bint retried) noe
     cdef double h = fabs(step.h), ceiling = first(w.head[CEILING])
     cdef double accurate = lesser(accurate_factor(step.error), MOST_GROWTH * MOST_GROWTH)
     w.head[NEXT_STEP] = splat(greater(propose(w, step, accurate, retried), wanted))
-    w.head[ACCURATE_STEP] = splat(0.0 if wanted else accurate * h)
+    # An error that rounding explains tells nothing of a trend.
+    w.head[ACCURATE_STEP] = splat(0.0 if wanted or not step.error > 0 else accurate * h)
     w.head[CEILING] = splat(ceiling * HELD_FACTOR if ceiling < MOST_GROWTH * h else 0.0)
     w.head[LONGEST_STEP] = larger(w.head[LONGEST_STEP], splat(0.0 if crosses_singularity(w, h) else h))
     w.head[SETBACKS] = larger(splat(0.0), w.head[SETBACKS] - 1.0 / PLAIN_PATIENCE)
