@@ -22,7 +22,7 @@ from .stage import EPS, uses_duals
 #: A motion of up to this many roundings may be noise, and then gets next to no weight.
 _NOISY_MOTION = 1e4
 #: A shift of a position lasts, so the momenta take this many times its share of a correction.
-RESERVE = 16.0
+_RESERVE = 16.0
 
 
 def roundings(values: Sequence[Node], blurred: bool = False) -> list[Node]:
@@ -76,6 +76,12 @@ class Gauges:
             self.layout.bind("x")
         )
 
+    @property
+    def reserve_factor(self) -> float:
+        """Where energy is exchanged, a high factor keeps long steps from converging."""
+        model = self.model
+        return 1.0 if model.is_timed or model.forces is not None or model.dissipation else _RESERVE
+
     def reserve(self) -> Tangent:
         """What the sizes of the momenta add to the automatic weights.
 
@@ -122,7 +128,7 @@ class Gauges:
             # A coordinate that H does not read keeps its momentum exactly.
             energy = real.select(real.less(0, above), real.total(reserve), 0)
             moves = real.less(TINY + TINY * real.larger(above, energy), below)
-            return real.select(moves, real.sqrt(above / below) + RESERVE * energy / below, 0)
+            return real.select(moves, real.sqrt(above / below) + self.reserve_factor * energy / below, 0)
 
         motion = mix([(1, stir), (h * h, squares(speeds)), (self.uses_duals, squares(reserves))])
         reserve = mix((0.5, end) for end in reserves)

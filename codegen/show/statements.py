@@ -7,7 +7,6 @@ import sympy
 from ..graph.real import ZERO
 from ..scheme import correction as gonzalez
 from ..scheme.derivation import Derivation
-from ..scheme.gauges import RESERVE
 from ..scheme.phases import has_phases
 from .notation import (
     Equation,
@@ -200,7 +199,8 @@ class Statements:
             return [*ends, Equation(_W, inv(diag(motion)), "a momentum's motion includes its own square")]
         remark = "of the part of g that is tangent" * derivation.dynamics.leaves_space
         ends.append(Equation(pull, (squares(_g(_x)) + squares(_g(_end))) / 2, remark))
-        remark = f"plus {RESERVE:g} |g p| / motion for a position that the momentum p moves"
+        factor = derivation.gauges.reserve_factor
+        remark = f"plus {factor:g} |g p| / motion for a position that the momentum p moves"
         return [*ends, Equation(_W, function("sqrt")(diag(pull) * inv(diag(motion))), remark)]
 
     def _flow(self) -> Expr:

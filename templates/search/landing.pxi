@@ -17,8 +17,9 @@ cdef struct Landing:
 
 cdef bint find_zero(Work* w, Bracket* bracket, double start) noexcept nogil:
     # Move a closed bracket from the clearance's margin back to its zero. False if it has not been clear since `start`.
-    # A formula that had no value there has no zero: it has entered its domain, and the bracket stays at that edge.
+    # A formula that had no value on the way has no zero: it has entered its domain, and the bracket stays at that edge.
     cdef double noise, high = bracket.high
+    cdef bint had_no_value = False
     cdef real values
     cdef int b, j
     for b in range(SAMPLE_BLOCKS - 1, -1, -1):
@@ -32,8 +33,8 @@ cdef bint find_zero(Work* w, Bracket* bracket, double start) noexcept nogil:
                 bracket.at_low, bracket.at_high = lane(values, j), value_at(w, bracket, high, &noise)
                 close_bracket(w, bracket, NAN)
                 return True
-    noise = value_at(w, bracket, start, &noise)
-    return noise != noise
+        had_no_value = had_no_value or any_lane(negate(equal(values, values)))
+    return had_no_value
 
 
 cdef Verdict next_break(Work* w, double h, Landing* landing) noexcept nogil:
