@@ -2630,8 +2630,8 @@ cdef extern from "<float.h>":
     const double SAFETY "0.8"
     # The last step's polynomial is a useful guess this far, and what that step resolved, the next one still samples.
     const double MOST_GROWTH "4.0"
-    # A step keeps its length unless it is to shrink by this factor, which SAFETY has room for, or to grow by its
-    # square. It also paces the return to a length that could not be solved.
+    # A step keeps its length within this factor, which SAFETY has room for. It also paces the return to a length
+    # that could not be solved.
     const double HELD_FACTOR "1.12"
     # At rest a step stops growing here, where its square is still a double.
     const double LONGEST_LENGTH "1e140"
@@ -5268,8 +5268,9 @@ cdef struct Landing:
 
 cdef bint find_zero(Work* w, Bracket* bracket, double start) noexcept nogil:
     # Move a closed bracket from the clearance's margin back to its zero. False if it has not been clear since `start`.
-    # A formula that had no value there has no zero: it has entered its domain, and the bracket stays at that edge.
+    # A formula that had no value on the way has no zero: it has entered its domain, and the bracket stays at that edge.
     cdef double noise, high = bracket.high
+    cdef bint had_no_value = False
     cdef real values
     cdef int b, j
     for b in range(SAMPLE_BLOCKS - 1, -1, -1):
@@ -5283,8 +5284,8 @@ cdef bint find_zero(Work* w, Bracket* bracket, double start) noexcept nogil:
                 bracket.at_low, bracket.at_high = lane(values, j), value_at(w, bracket, high, &noise)
                 close_bracket(w, bracket, NAN)
                 return True
-    noise = value_at(w, bracket, start, &noise)
-    return noise != noise
+        had_no_value = had_no_value or any_lane(negate(equal(values, values)))
+    return had_no_value
 
 
 cdef Verdict next_break(Work* w, double h, Landing* landing) noexcept nogil:
@@ -6437,7 +6438,7 @@ cdef inline double propose(Work* w, Attempt* step, double accurate, bint retried
     if FEATURES:
         factor = lesser(factor, SAFETY / step.excess)
     # Equal steps are symmetric, so their errors partly cancel.
-    if MODAL and 1 / HELD_FACTOR < factor < HELD_FACTOR * HELD_FACTOR:
+    if MODAL and 1 / HELD_FACTOR < factor < HELD_FACTOR:
         return h
     return lesser(factor * h, LONGEST_LENGTH)
 
@@ -6447,7 +6448,8 @@ cdef inline void accept(Work* w, Attempt* step, double wanted, bint retried) noe
     cdef double h = fabs(step.h), ceiling = first(w.head[CEILING])
     cdef double accurate = lesser(accurate_factor(step.error), MOST_GROWTH * MOST_GROWTH)
     w.head[NEXT_STEP] = splat(greater(propose(w, step, accurate, retried), wanted))
-    w.head[ACCURATE_STEP] = splat(0.0 if wanted else accurate * h)
+    # An error that rounding explains tells nothing of a trend.
+    w.head[ACCURATE_STEP] = splat(0.0 if wanted or not step.error > 0 else accurate * h)
     w.head[CEILING] = splat(ceiling * HELD_FACTOR if ceiling < MOST_GROWTH * h else 0.0)
     w.head[LONGEST_STEP] = larger(w.head[LONGEST_STEP], splat(0.0 if crosses_singularity(w, h) else h))
     w.head[SETBACKS] = larger(splat(0.0), w.head[SETBACKS] - 1.0 / PLAIN_PATIENCE)
@@ -6466,6 +6468,16 @@ cdef inline bint has_collapsed(Work* w) noexcept nogil:
     if band < (UNRESOLVED * UNRESOLVED) * moved:
         w.head[RESOLVED_BAND] = splat(band)
     return band > UNRESOLVED * moved and UNRESOLVED * band > MOST_GROWTH * MOST_GROWTH * resolved > 0
+
+
+cdef inline bint outruns_the_time(Work* w, double h) noexcept nogil:
+    # Or the time gives out first: a step near its rounding moves further than any before, and drowns in noise.
+    cdef Py_ssize_t d
+    cdef Controller* c = &w.controller
+    for d in range(tangent_size(w) if is_brief(w, h) and h < UNRESOLVED * first(w.head[LONGEST_STEP]) else 0):
+        if 0 < first(c.peak[d]) < first(larger(c.motion[d], c.noise[d])) <= first(c.noise[d]) / UNRESOLVED:
+            return True
+    return False
 
 
 cdef inline bint crawls(Work* w, Slice* plan, double t, double h) noexcept nogil:
@@ -6627,7 +6639,7 @@ cdef Outcome find_step(Work* w, Slice* plan, double t, double until, double want
                 # If the landing fails, stop short of the switch.
                 aim(w, step, t, h * (step.landing.place / 2 if step.landing.aims else step.landing.place))
                 reach = 1.0
-        elif HAS_ENERGY and not wanted and has_collapsed(w):
+        elif outruns_the_time(w, h) or (HAS_ENERGY and not wanted and has_collapsed(w)):
             break
         else:
             w.head[SETBACKS] += 1.0 if landings else 0.0

@@ -31,7 +31,7 @@ cdef inline double propose(Work* w, Attempt* step, double accurate, bint retried
     if FEATURES:
         factor = lesser(factor, SAFETY / step.excess)
     # Equal steps are symmetric, so their errors partly cancel.
-    if MODAL and 1 / HELD_FACTOR < factor < HELD_FACTOR * HELD_FACTOR:
+    if MODAL and 1 / HELD_FACTOR < factor < HELD_FACTOR:
         return h
     return lesser(factor * h, LONGEST_LENGTH)
 
@@ -61,6 +61,16 @@ cdef inline bint has_collapsed(Work* w) noexcept nogil:
     if band < (UNRESOLVED * UNRESOLVED) * moved:
         w.head[RESOLVED_BAND] = splat(band)
     return band > UNRESOLVED * moved and UNRESOLVED * band > MOST_GROWTH * MOST_GROWTH * resolved > 0
+
+
+cdef inline bint outruns_the_time(Work* w, double h) noexcept nogil:
+    # Or the time gives out first: a step near its rounding moves further than any before, and drowns in noise.
+    cdef Py_ssize_t d
+    cdef Controller* c = &w.controller
+    for d in range(tangent_size(w) if is_brief(w, h) and h < UNRESOLVED * first(w.head[LONGEST_STEP]) else 0):
+        if 0 < first(c.peak[d]) < first(larger(c.motion[d], c.noise[d])) <= first(c.noise[d]) / UNRESOLVED:
+            return True
+    return False
 
 
 cdef inline bint crawls(Work* w, Slice* plan, double t, double h) noexcept nogil:
@@ -222,7 +232,7 @@ cdef Outcome find_step(Work* w, Slice* plan, double t, double until, double want
                 # If the landing fails, stop short of the switch.
                 aim(w, step, t, h * (step.landing.place / 2 if step.landing.aims else step.landing.place))
                 reach = 1.0
-        elif HAS_ENERGY and not wanted and has_collapsed(w):
+        elif outruns_the_time(w, h) or (HAS_ENERGY and not wanted and has_collapsed(w)):
             break
         else:
             w.head[SETBACKS] += 1.0 if landings else 0.0

@@ -101,8 +101,8 @@ cdef extern from "<float.h>":
     const double SAFETY "0.8"
     # The last step's polynomial is a useful guess this far, and what that step resolved, the next one still samples.
     const double MOST_GROWTH "4.0"
-    # A step keeps its length unless it is to shrink by this factor, which SAFETY has room for, or to grow by its
-    # square. It also paces the return to a length that could not be solved.
+    # A step keeps its length within this factor, which SAFETY has room for. It also paces the return to a length
+    # that could not be solved.
     const double HELD_FACTOR "1.12"
     # At rest a step stops growing here, where its square is still a double.
     const double LONGEST_LENGTH "1e140"
