@@ -2866,7 +2866,7 @@ cdef extern from "<float.h>":
 
     # -- Its length
     # A step aims at this share of the accurate length. Measured: from 0.7 to 0.85 the cost is the same.
-    const double SAFETY "0.8"
+    const double SAFETY "0.76"
     # The last step's polynomial is a useful guess this far, and what that step resolved, the next one still samples.
     const double MOST_GROWTH "4.0"
     # A step keeps its length within this factor, which SAFETY has room for. It also paces the return to a length

@@ -22,7 +22,7 @@ from .stage import EPS, uses_duals
 #: A motion of up to this many roundings may be noise, and then gets next to no weight.
 _NOISY_MOTION = 1e4
 #: A shift of a position lasts, so the momenta take this many times its share of a correction.
-_RESERVE = 16.0
+_RESERVE = 64.0
 
 
 def roundings(values: Sequence[Node], blurred: bool = False) -> list[Node]:
