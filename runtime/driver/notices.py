@@ -26,8 +26,8 @@ class Advice:
         if not (self._is_slow or self._may_decay) or (steps := head[Field.STEPS]) < _SOME_STEPS:
             return []
         found, many = [], _MANY_STEPS[self._is_named]
-        # The first steps may be far shorter than the rest, so a tenth of them must have been taken.
-        if self._is_slow and steps > many * (1 if self._is_named else max(0.1, fraction())):
+        # The first steps may be far shorter than the rest, so three tenths must have been taken.
+        if self._is_slow and steps > many * (1 if self._is_named else max(0.3, fraction())):
             self._is_slow = False
             count = "a million" if self._is_named else f"{many:,}"
             found.append(
