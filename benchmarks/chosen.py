@@ -1,4 +1,4 @@
-"""Chosen steps against the best fixed step of equal error. Each measure takes its case, limit and repeats."""
+"""Adaptive steps against the best fixed step of equal error. Each measure takes its case, limit and repeats."""
 
 import tempfile
 from functools import partial
@@ -64,7 +64,10 @@ def against_fixed(case, limit, repeats):
         for tolerance, ratio, (_, run) in zip(TOLERANCES, ratios, chosen, strict=True)
     )
     yield Row(
-        f"chosen steps on {case.system}, over the best fixed step of equal error", max(ratios), limit, detail
+        f"adaptive steps on {case.system}, over the best fixed step of equal error",
+        max(ratios),
+        limit,
+        detail,
     )
     slower = max(loose[0] / tight[0] for k, loose in enumerate(chosen) for tight in chosen[k:])
     yield Row("the most that a looser tolerance takes, over a tighter one", slower, None)

@@ -36,7 +36,7 @@ def against_heyoka(case, limit, repeats):
     work = f"{run.stats['steps']} steps of {run.stats['iterations_per_step']:.1f} iterations"
     detail = f"tolerance {tolerance:.0e}, {work}: {ours * 1e3:.2f} ms"
     detail += f"; heyoka {theirs * 1e3:.2f} ms at {setting:.0e}"
-    yield Row("driven, damped pendulum with chosen steps, over heyoka", ours / theirs, limit, detail)
+    yield Row("driven, damped pendulum with adaptive steps, over heyoka", ours / theirs, limit, detail)
 
 
 def signal(count):

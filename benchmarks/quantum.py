@@ -71,7 +71,7 @@ def _against(peer, label, case, limit, repeats):
         cheapest(peer(case.until, tolerance) for tolerance in _TOLERANCES),
     ]
     *own, (theirs, _) = race(jobs, repeats)
-    for kind, (seconds, _) in zip(("chosen steps", "a fixed step"), own, strict=True):
+    for kind, (seconds, _) in zip(("adaptive steps", "a fixed step"), own, strict=True):
         detail = f"{case.method}, error {case.error:g}: {seconds * 1e3:.1f} ms; {theirs * 1e3:.1f} ms"
         yield Row(f"qubit with {kind}, over {label}", seconds / theirs, limit, detail)
 

@@ -69,9 +69,7 @@ class Ambient(Flat):
         return np.take(rate, self._order)
 
     def scale(self, x: Array) -> Array:
-        runs = np.split(x[self._order], np.cumsum(self.runs)[:-1])
-        sizes = [size for run in runs for size in [real.largest(run)] * len(run)]
-        return matrix.array([1] * self._bound + sizes[self._bound :])
+        return matrix.array([*[1] * self._bound, *self.pooled(x[self._order])[self._bound :]])
 
     def restore(self, x: Array) -> Array:
         if self._bound:

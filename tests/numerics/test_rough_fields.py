@@ -1,4 +1,4 @@
-"""Chosen steps across kinks, and runs that cannot go on."""
+"""Adaptive steps across kinks, and runs that cannot go on."""
 
 import functools
 

@@ -1,4 +1,4 @@
-"""Neither units, nor the origin, nor the zero of energy enter chosen steps or automatic weights."""
+"""Neither units, nor the origin, nor the zero of energy enter adaptive steps or automatic weights."""
 
 import numpy as np
 import pytest
