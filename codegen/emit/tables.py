@@ -42,6 +42,7 @@ def _rule(found: Tableau) -> dict[str, list[float]]:
         "BARYCENTRIC": [
             1 / math.prod((a - b for b in found.nodes if b != a), start=1.0) for a in found.nodes
         ],
+        "BARYCENTRIC_END": [1 / math.prod(1 - node for node in found.nodes if node != 1)],
         "PATH": _flat(found.path),
         "PRIMITIVES": _flat(found.primitives),
         "LOBATTO_PATH": _flat(found.lobatto_path),

@@ -83,41 +83,53 @@ cdef void start_scales(Work* w) noexcept nogil:
 cdef inline void find_motion(Work* w, const real* stages) noexcept nogil:
     # Of a step: its motion, and the noise that is known before its end is probed.
     cdef Py_ssize_t b, d, n = tangent_size(w)
+    cdef Input scale = w.iteration.scale
+    cdef Output own = w.gauge, noise = w.controller.noise
     cdef real top
     for d in range(n):
         top = magnitude(stages[d])
         for b in range(1, BLOCKS):
             top = larger(top, magnitude(stages[b * n + d]))
-        w.gauge[d] = max_across(top)
-        w.controller.noise[d] = NOISE * (w.iteration.scale[d] + w.gauge[d])
-    parts(w, w.gauge, w.controller.motion)
+        own[d] = top = max_across(top)
+        noise[d] = NOISE * (scale[d] + top)
+    parts(w, own, w.controller.motion)
+
+
+cdef inline void find_default_atol(Work* w, real* atol) noexcept nogil:
+    cdef Py_ssize_t d, n = tangent_size(w)
+    cdef Input motion = w.controller.motion, peak = w.controller.trial_peak, largest = w.controller.largest
+    cdef Output size = w.controller.size, own = atol + n if FAMILY else atol
+    cdef real reached, share = splat(PEAK_SHARE * w.controller.tolerance)
+    sizes(w, w.here, size)
+    for d in range(n):
+        size[d] = reached = size[d] + motion[d]
+        own[d] = share * larger(peak[d], motion[d]) * (reached * rough_inverse(larger(reached, largest[d]) + TINY))
+    if FAMILY:
+        # A site that hardly moves is judged by the one that moves most.
+        peaks(w, own, atol)
 
 
 cdef inline void find_allowance(Work* w, double h, const real* stages) noexcept nogil:
     cdef Py_ssize_t d, n = tangent_size(w)
     cdef Controller* c = &w.controller
-    cdef real* atol = w.gauge + n
-    cdef real motion
+    cdef const real* motions = c.motion
+    cdef const real* noise = c.noise
+    cdef Output allowed = c.allowed
+    cdef real* atols = w.gauge + n
+    cdef real motion, atol, tolerance = splat(c.tolerance)
+    cdef bint has_atol = c.has_atol
     find_motion(w, stages)
-    sizes(w, w.here, c.size)
+    find_default_atol(w, atols)
     for d in range(n):
-        c.size[d] += c.motion[d]
-        atol[d] = (PEAK_SHARE * c.tolerance) * larger(c.trial_peak[d], c.motion[d])
-        atol[d] *= c.size[d] / (larger(c.size[d], c.largest[d]) + TINY)
-    if FAMILY:
-        # A site that hardly moves is judged by the one that moves most.
-        peaks(w, atol, atol + n)
-        atol += n
-    for d in range(n):
-        motion = c.motion[d]
-        if has_own_atol(w, d):
+        motion, atol = motions[d], atols[d]
+        if has_atol and has_own_atol(w, d):
             motion = w.gauge[d] if LINEAR else motion
             # Nothing is accurate relative to zero.
-            atol[d] = c.atol[d] if first(c.largest[d]) else larger(c.atol[d], atol[d])
+            atol = c.atol[d] if first(c.largest[d]) else larger(c.atol[d], atol)
         if not MODAL and not uses_radau(w):
             # A step of a low order is far shorter than a radian, and must not be judged by a turning point.
             motion = larger(motion, smaller(c.trial_peak[d], magnitude(w.eta[d] - h * w.before[d]) * (2 / c.angle)))
-        c.allowed[d] = c.tolerance * motion + atol[d] + c.noise[d] * 0.25
+        allowed[d] = tolerance * motion + atol + noise[d] * 0.25
 
 
 cdef void note_trial(Work* w) noexcept nogil:

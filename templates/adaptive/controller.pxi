@@ -90,7 +90,10 @@ cdef inline void guess_onward(Work* w, double h) noexcept nogil:
     # Radau's rule leaves a curved space by the size of its error, and one Newton step must bring it back.
     use_rule(w, radau and (not LEAVES_SPACE or w.controller.tolerance < HALF_DIGITS))
     if fabs(h) <= MOST_GROWTH * HELD_FACTOR * fabs(last):
-        predict(w, w.last, 1.0, h / last)
+        if LINEAR and not (SWITCHES or BREAKS) and first(w.head[MODE]) == PLAIN:
+            predict_with_field(w, h, last)
+        else:
+            predict(w, w.last, 1.0, h / last)
     elif radau:
         clear(w.k, stages_size(w))
     else:

@@ -96,18 +96,19 @@ cdef inline double error_by_defect(Work* w, double z) noexcept nogil:
     cdef Py_ssize_t b, d, n = tangent_size(w)
     cdef real modes[BLOCKS]
     cdef real inverse, own, quadrature = splat(0.0), defect = splat(0.0), total = splat(0.0)
-    cdef double square, worst = 0.0
+    cdef double square, worst
     cdef Controller* c = &w.controller
+    cdef real limiting = splat(c.limiting)
     clear(modes, BLOCKS)
     for d in range(n):
-        inverse = splat(1 / first(c.allowed[d]))
+        inverse = rough_inverse(c.allowed[d])
         own = (c.defect[d] - MOST_GROWTH * c.noise[d]) * inverse
+        limiting = choose(less(defect, own), splat(d), limiting)
         quadrature, defect = larger(quadrature, (c.error[d] - c.noise[d]) * inverse), larger(defect, own)
         total += 0.0 * c.error[d]
         for b in range(BLOCKS):
             modes[b] = larger(modes[b], (magnitude(w.k[b * n + d]) - MOST_GROWTH * c.noise[d]) * inverse)
-        if first(own) > worst:
-            worst, c.limiting = first(own), d
+    c.limiting = <Py_ssize_t>first(limiting)
     square = first(defect + of_node(modes, STAGES - 1, 1, 0) * 0.1) * (4 * (2 * STAGES - 3) * (2 * STAGES - 1))
     square /= first(of_node(modes, STAGES - 2, 1, 0) + of_node(modes, STAGES - 3, 1, 0) * 0.1) + TINY
     worst = first(total + quadrature) + first(defect) * flow_factor(greater(square, z * z))

@@ -1,24 +1,42 @@
-cdef void predict(Work* w, const real* k, double start, double ratio) noexcept nogil:
-    # Guess w.k from the polynomial k of another step. In that step's length, the new one begins at `start`
-    # and is `ratio` long.
+cdef inline void lay_out_guess(Work* w, double start, double ratio, bint with_end) noexcept nogil:
+    # Lagrange's polynomials of a step's nodes, at those of another. In the first one's length, that begins at
+    # `start` and is `ratio` long. `with_end` makes the first one's end one more node of Gauss's rule.
     cdef int b, j
-    cdef real at, product
+    cdef real at, product, last
     cdef real rows[STAGES]
     cdef const double* nodes = of_rule(w, NODES, STAGES)
     cdef const double* barycentric = of_rule(w, BARYCENTRIC, STAGES)
     ratio = 1.0 if fabs(ratio - 1) < HALF_DIGITS and w.adaptive else ratio
-    if not w.has_guess or start != w.guess_start or ratio != w.guess_ratio:
-        for b in range(BLOCKS):
-            # Lagrange's polynomials, as the product of the factors before each node and of those after it.
-            at, product = start + ratio * w.nodes[b], splat(ratio)
-            for j in range(STAGES):
-                rows[j], product = product * barycentric[j], product * (at - nodes[j])
-            product = splat(1.0)
-            for j in range(STAGES - 1, -1, -1):
-                set_coefficient(w.guess, b * STAGES + j, rows[j] * product)
-                product *= at - nodes[j]
-        w.has_guess, w.guess_start, w.guess_ratio = True, start, ratio
+    if w.has_guess and start == w.guess_start and ratio == w.guess_ratio and with_end == w.guess_has_end:
+        return
+    for b in range(BLOCKS):
+        # Each is the product of the factors before its node and of those after it.
+        at, product = start + ratio * w.nodes[b], splat(ratio)
+        for j in range(STAGES):
+            rows[j], product = product * barycentric[j], product * (at - nodes[j])
+        w.guess_of_end[b] = last = product * BARYCENTRIC_END[0]
+        product = splat(1.0)
+        for j in range(STAGES - 1, -1, -1):
+            # By symmetry, the polynomials' values at the end are those at the start in reverse.
+            rows[j] = rows[j] * product - last * LOBATTO_SLOPE[STAGES - 1 - j] if with_end else rows[j] * product
+            set_coefficient(w.guess, b * STAGES + j, rows[j])
+            product *= at - nodes[j]
+    w.has_guess, w.guess_start, w.guess_ratio, w.guess_has_end = True, start, ratio, with_end
+
+
+cdef void predict(Work* w, const real* k, double start, double ratio) noexcept nogil:
+    # Guess w.k from the stages k of another step.
+    lay_out_guess(w, start, ratio, False)
     blend(w.guess, BLOCKS, STAGES, k, tangent_size(w), w.k)
+
+
+cdef inline void predict_with_field(Work* w, double h, double last) noexcept nogil:
+    # The same for the step h after the step `last`. The field between the two adds a degree to the polynomial.
+    cdef Py_ssize_t b, n = tangent_size(w)
+    lay_out_guess(w, 1.0, h / last, True)
+    blend(w.guess, BLOCKS, STAGES, w.last, n, w.k)
+    for b in range(BLOCKS):
+        add_multiple(w.k + b * n, last * w.guess_of_end[b], w.before, n)
 
 
 cdef void guess_straight(Work* w, double h) noexcept nogil:
