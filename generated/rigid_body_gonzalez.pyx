@@ -1853,6 +1853,7 @@ cdef extern from *:
     const double* NODES "LDG_NODES"
     const double* WEIGHTS "LDG_WEIGHTS"
     const double* BARYCENTRIC "LDG_BARYCENTRIC"
+    const double* BARYCENTRIC_END "LDG_BARYCENTRIC_END"
     const double* PATH "LDG_PATH"
     const double* GAUSS "LDG_GAUSS"
     const double* ORDER "LDG_ORDER"
@@ -2263,6 +2264,7 @@ cdef extern from *:
         real* signal  # each stage's time, and what depends on that alone
         real* point_times  # the times of the quadrature's nodes
         real* guess  # from one step's stages to another's
+        real* guess_of_end  # and from the field at its end
         real* axes  # the unit matrix, with a column in each lane
         real* slope  # the Jacobian, likewise
         real* inverse  # Newton's matrices, real and imaginary parts
@@ -2342,6 +2344,7 @@ cdef extern from *:
         flag bare  # whether the step is solved without its corrections
         flag projected  # whether it was projected
         flag has_guess  # whether `guess` is filled in
+        flag guess_has_end  # whether it is to be used with `guess_of_end`
         flag lacking  # whether the step under way needs the rare parts, which are not there yet
         flag halted  # set by another thread: let the step under way fail, and forget it
         flag out_of_range  # whether an index is
@@ -3932,27 +3935,45 @@ cdef inline bint misses_integrals(Work* w, const real* point) noexcept nogil:
 
 # ==== Guessing a step ===============================================================================
 
-cdef void predict(Work* w, const real* k, double start, double ratio) noexcept nogil:
-    # Guess w.k from the polynomial k of another step. In that step's length, the new one begins at `start`
-    # and is `ratio` long.
+cdef inline void lay_out_guess(Work* w, double start, double ratio, bint with_end) noexcept nogil:
+    # Lagrange's polynomials of a step's nodes, at those of another. In the first one's length, that begins at
+    # `start` and is `ratio` long. `with_end` makes the first one's end one more node of Gauss's rule.
     cdef int b, j
-    cdef real at, product
+    cdef real at, product, last
     cdef real rows[STAGES]
     cdef const double* nodes = of_rule(w, NODES, STAGES)
     cdef const double* barycentric = of_rule(w, BARYCENTRIC, STAGES)
     ratio = 1.0 if fabs(ratio - 1) < HALF_DIGITS and w.adaptive else ratio
-    if not w.has_guess or start != w.guess_start or ratio != w.guess_ratio:
-        for b in range(BLOCKS):
-            # Lagrange's polynomials, as the product of the factors before each node and of those after it.
-            at, product = start + ratio * w.nodes[b], splat(ratio)
-            for j in range(STAGES):
-                rows[j], product = product * barycentric[j], product * (at - nodes[j])
-            product = splat(1.0)
-            for j in range(STAGES - 1, -1, -1):
-                set_coefficient(w.guess, b * STAGES + j, rows[j] * product)
-                product *= at - nodes[j]
-        w.has_guess, w.guess_start, w.guess_ratio = True, start, ratio
+    if w.has_guess and start == w.guess_start and ratio == w.guess_ratio and with_end == w.guess_has_end:
+        return
+    for b in range(BLOCKS):
+        # Each is the product of the factors before its node and of those after it.
+        at, product = start + ratio * w.nodes[b], splat(ratio)
+        for j in range(STAGES):
+            rows[j], product = product * barycentric[j], product * (at - nodes[j])
+        w.guess_of_end[b] = last = product * BARYCENTRIC_END[0]
+        product = splat(1.0)
+        for j in range(STAGES - 1, -1, -1):
+            # By symmetry, the polynomials' values at the end are those at the start in reverse.
+            rows[j] = rows[j] * product - last * LOBATTO_SLOPE[STAGES - 1 - j] if with_end else rows[j] * product
+            set_coefficient(w.guess, b * STAGES + j, rows[j])
+            product *= at - nodes[j]
+    w.has_guess, w.guess_start, w.guess_ratio, w.guess_has_end = True, start, ratio, with_end
+
+
+cdef void predict(Work* w, const real* k, double start, double ratio) noexcept nogil:
+    # Guess w.k from the stages k of another step.
+    lay_out_guess(w, start, ratio, False)
     blend(w.guess, BLOCKS, STAGES, k, tangent_size(w), w.k)
+
+
+cdef inline void predict_with_field(Work* w, double h, double last) noexcept nogil:
+    # The same for the step h after the step `last`. The field between the two adds a degree to the polynomial.
+    cdef Py_ssize_t b, n = tangent_size(w)
+    lay_out_guess(w, 1.0, h / last, True)
+    blend(w.guess, BLOCKS, STAGES, w.last, n, w.k)
+    for b in range(BLOCKS):
+        add_multiple(w.k + b * n, last * w.guess_of_end[b], w.before, n)
 
 
 cdef void guess_straight(Work* w, double h) noexcept nogil:
@@ -5424,41 +5445,53 @@ cdef void start_scales(Work* w) noexcept nogil:
 cdef inline void find_motion(Work* w, const real* stages) noexcept nogil:
     # Of a step: its motion, and the noise that is known before its end is probed.
     cdef Py_ssize_t b, d, n = tangent_size(w)
+    cdef Input scale = w.iteration.scale
+    cdef Output own = w.gauge, noise = w.controller.noise
     cdef real top
     for d in range(n):
         top = magnitude(stages[d])
         for b in range(1, BLOCKS):
             top = larger(top, magnitude(stages[b * n + d]))
-        w.gauge[d] = max_across(top)
-        w.controller.noise[d] = NOISE * (w.iteration.scale[d] + w.gauge[d])
-    parts(w, w.gauge, w.controller.motion)
+        own[d] = top = max_across(top)
+        noise[d] = NOISE * (scale[d] + top)
+    parts(w, own, w.controller.motion)
+
+
+cdef inline void find_default_atol(Work* w, real* atol) noexcept nogil:
+    cdef Py_ssize_t d, n = tangent_size(w)
+    cdef Input motion = w.controller.motion, peak = w.controller.trial_peak, largest = w.controller.largest
+    cdef Output size = w.controller.size, own = atol + n if FAMILY else atol
+    cdef real reached, share = splat(PEAK_SHARE * w.controller.tolerance)
+    sizes(w, w.here, size)
+    for d in range(n):
+        size[d] = reached = size[d] + motion[d]
+        own[d] = share * larger(peak[d], motion[d]) * (reached * rough_inverse(larger(reached, largest[d]) + TINY))
+    if FAMILY:
+        # A site that hardly moves is judged by the one that moves most.
+        peaks(w, own, atol)
 
 
 cdef inline void find_allowance(Work* w, double h, const real* stages) noexcept nogil:
     cdef Py_ssize_t d, n = tangent_size(w)
     cdef Controller* c = &w.controller
-    cdef real* atol = w.gauge + n
-    cdef real motion
+    cdef const real* motions = c.motion
+    cdef const real* noise = c.noise
+    cdef Output allowed = c.allowed
+    cdef real* atols = w.gauge + n
+    cdef real motion, atol, tolerance = splat(c.tolerance)
+    cdef bint has_atol = c.has_atol
     find_motion(w, stages)
-    sizes(w, w.here, c.size)
+    find_default_atol(w, atols)
     for d in range(n):
-        c.size[d] += c.motion[d]
-        atol[d] = (PEAK_SHARE * c.tolerance) * larger(c.trial_peak[d], c.motion[d])
-        atol[d] *= c.size[d] / (larger(c.size[d], c.largest[d]) + TINY)
-    if FAMILY:
-        # A site that hardly moves is judged by the one that moves most.
-        peaks(w, atol, atol + n)
-        atol += n
-    for d in range(n):
-        motion = c.motion[d]
-        if has_own_atol(w, d):
+        motion, atol = motions[d], atols[d]
+        if has_atol and has_own_atol(w, d):
             motion = w.gauge[d] if LINEAR else motion
             # Nothing is accurate relative to zero.
-            atol[d] = c.atol[d] if first(c.largest[d]) else larger(c.atol[d], atol[d])
+            atol = c.atol[d] if first(c.largest[d]) else larger(c.atol[d], atol)
         if not MODAL and not uses_radau(w):
             # A step of a low order is far shorter than a radian, and must not be judged by a turning point.
             motion = larger(motion, smaller(c.trial_peak[d], magnitude(w.eta[d] - h * w.before[d]) * (2 / c.angle)))
-        c.allowed[d] = c.tolerance * motion + atol[d] + c.noise[d] * 0.25
+        allowed[d] = tolerance * motion + atol + noise[d] * 0.25
 
 
 cdef void note_trial(Work* w) noexcept nogil:
@@ -5585,18 +5618,19 @@ cdef inline double error_by_defect(Work* w, double z) noexcept nogil:
     cdef Py_ssize_t b, d, n = tangent_size(w)
     cdef real modes[BLOCKS]
     cdef real inverse, own, quadrature = splat(0.0), defect = splat(0.0), total = splat(0.0)
-    cdef double square, worst = 0.0
+    cdef double square, worst
     cdef Controller* c = &w.controller
+    cdef real limiting = splat(c.limiting)
     clear(modes, BLOCKS)
     for d in range(n):
-        inverse = splat(1 / first(c.allowed[d]))
+        inverse = rough_inverse(c.allowed[d])
         own = (c.defect[d] - MOST_GROWTH * c.noise[d]) * inverse
+        limiting = choose(less(defect, own), splat(d), limiting)
         quadrature, defect = larger(quadrature, (c.error[d] - c.noise[d]) * inverse), larger(defect, own)
         total += 0.0 * c.error[d]
         for b in range(BLOCKS):
             modes[b] = larger(modes[b], (magnitude(w.k[b * n + d]) - MOST_GROWTH * c.noise[d]) * inverse)
-        if first(own) > worst:
-            worst, c.limiting = first(own), d
+    c.limiting = <Py_ssize_t>first(limiting)
     square = first(defect + of_node(modes, STAGES - 1, 1, 0) * 0.1) * (4 * (2 * STAGES - 3) * (2 * STAGES - 1))
     square /= first(of_node(modes, STAGES - 2, 1, 0) + of_node(modes, STAGES - 3, 1, 0) * 0.1) + TINY
     worst = first(total + quadrature) + first(defect) * flow_factor(greater(square, z * z))
@@ -6497,7 +6531,10 @@ cdef inline void guess_onward(Work* w, double h) noexcept nogil:
     # Radau's rule leaves a curved space by the size of its error, and one Newton step must bring it back.
     use_rule(w, radau and (not LEAVES_SPACE or w.controller.tolerance < HALF_DIGITS))
     if fabs(h) <= MOST_GROWTH * HELD_FACTOR * fabs(last):
-        predict(w, w.last, 1.0, h / last)
+        if LINEAR and not (SWITCHES or BREAKS) and first(w.head[MODE]) == PLAIN:
+            predict_with_field(w, h, last)
+        else:
+            predict(w, w.last, 1.0, h / last)
     elif radau:
         clear(w.k, stages_size(w))
     else:
@@ -7443,6 +7480,8 @@ cdef extern from *:
         1.0};
     static const double LDG_BARYCENTRIC[] = {
         1.0};
+    static const double LDG_BARYCENTRIC_END[] = {
+        2.0};
     static const double LDG_PATH[] = {
         0.0};
     static const double LDG_GAUSS[] = {
@@ -8149,6 +8188,7 @@ cdef extern from *:
         ldg_real signal[LDG_BLOCKS * LDG_SIGNALS];
         ldg_real point_times[LDG_POINT_BLOCKS * LDG_TIMED];
         ldg_real guess[LDG_BLOCKS * LDG_STAGES];
+        ldg_real guess_of_end[LDG_BLOCKS];
         ldg_real axes[LDG_DIRECTIONS * LDG_DENSE_SIZE];
         ldg_real slope[LDG_DIRECTIONS * LDG_DENSE_SIZE];
         ldg_real inverse[2 * LDG_BLOCKS * LDG_DENSE_SIZE * LDG_DENSE_SIZE];
@@ -8210,6 +8250,7 @@ cdef extern from *:
         ldg_flag bare;
         ldg_flag projected;
         ldg_flag has_guess;
+        ldg_flag guess_has_end;
         ldg_flag lacking;
         volatile ldg_flag halted;
         ldg_flag out_of_range;

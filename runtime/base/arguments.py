@@ -52,15 +52,17 @@ def describe(shape: tuple[int, ...]) -> str:
 
 
 def plain_floats(value: Any) -> Floats | None:
-    """A copy as doubles if `value` is a number, or a list or an array of numbers, and otherwise None."""
+    """A copy as doubles if `value` is a number, or an array, a list or rows of numbers. Otherwise None."""
     kind = type(value)
     if kind is list or kind is tuple:
-        plain = _NUMBERS.issuperset(map(type, value))
+        plain = _NUMBERS.issuperset(map(type, value)) or all(
+            type(row) is list and _NUMBERS.issuperset(map(type, row)) for row in value
+        )
     else:
         plain = kind in _NUMBERS or (kind is np.ndarray and value.dtype.char in "dl")
     try:
         return np.array(value, np.float64, order="C") if plain else None
-    except OverflowError:
+    except (OverflowError, ValueError):
         return None
 
 
