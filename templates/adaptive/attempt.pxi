@@ -48,39 +48,44 @@ cdef double step_times_rate(Work* w, double h) noexcept nogil:
     return STAGES * (sqrt(trace) if SEPARABLE else trace)
 
 
-cdef double test_step(Work* w, double h, const real* stages, const real* end, double z) noexcept nogil:
+cdef double test_step(Work* w, double h, const real* stages, const real* end, double z,
+                      bint is_searched) noexcept nogil:
     # Its error over what is allowed, once its defect is measured. `end` is the field at its end, if that is known.
-    cdef bint by_halves = not MODAL or z > STIFF_STEP or uses_radau(w)
+    cdef bint stiff = z > STIFF_STEP or uses_radau(w), by_halves = stiff or not MODAL
     cdef double error
-    if z > STIFF_STEP or uses_radau(w):
+    if stiff:
         clear(w.controller.error, tangent_size(w))
     else:
         quadrature_error(w, h, stages, end if end else field_at_the_end(w, h, stages))
     if not by_halves:
         blend(w.controller.legendre, BLOCKS, STAGES, stages, tangent_size(w), w.k)
-    elif not add_gap_to_halves(w, h, stages):
+    elif not add_gap_to_halves(w, h, stages, stiff and is_searched):
         return INFINITY
     error = error_by_halves(w) if by_halves else error_by_defect(w, z)
-    if (error > 1 or (error > UNRESOLVED and not by_halves and looks_like_noise(w))) and not uses_radau(w):
+    if uses_radau(w):
+        if error > UNRESOLVED and uses_jacobian(w):
+            measure_damped_noise(w, w.half, h / 2)
+            error = error_by_halves(w)
+    elif error > 1 or (error > UNRESOLVED and not by_halves and looks_like_noise(w)):
         measure_noise(w, h, stages)
         allow_for_time(w, h, w.controller.noise)
         error = error_by_halves(w) if by_halves else error_by_defect(w, z)
-    return error
+    # The time cannot resolve every transient.
+    return greater(error, error_of_path(w)) if stiff and is_searched and not is_brief(w, h) else error
 
 
 cdef inline void add_noise_of_ends(Work* w, double h) noexcept nogil:
-    # The rounding of the field's terms and of the time. Radau's rule damps both, so there only the shift counts
-    # that the time's rounding gives the solution.
+    # The rounding of the field's terms and of the time. Radau's rule damps both, so there no more counts than the
+    # shift that the time's rounding gives the solution.
     cdef Py_ssize_t d
     cdef real noise
     for d in range(tangent_size(w)):
+        noise = larger(jitter_in(w, w.before)[d], jitter_in(w, w.after)[d]) if TIMED else splat(0.0)
         if uses_radau(w):
-            noise = fabs(now(w) / h) * w.controller.motion[d]
+            noise = smaller(noise, fabs(now(w) / (h * h)) * w.controller.motion[d])
         else:
-            noise = fabs(h) * larger(noise_in(w, w.before)[d], noise_in(w, w.after)[d])
-            if TIMED:
-                noise += fabs(h) * larger(jitter_in(w, w.before)[d], jitter_in(w, w.after)[d])
-        w.controller.noise[d] += EPS * noise
+            noise += larger(noise_in(w, w.before)[d], noise_in(w, w.after)[d])
+        w.controller.noise[d] += (EPS * fabs(h)) * noise
 
 
 cdef inline double project_step(Work* w, double h, const real* stages, real* out) noexcept nogil:
@@ -105,6 +110,7 @@ cdef inline double project_step(Work* w, double h, const real* stages, real* out
 cdef void attempt(Work* w, Attempt* step) noexcept nogil:
     # Solve the step to w.next and w.kept, from the guess in w.k, and test it.
     cdef double z, h = step.h, iterations = first(w.head[ITERATIONS])
+    cdef const real* end
     w.iteration.effort, w.iteration.shrinkings, w.controller.move = 0.0, 0, 0.0
     aim_at(w, h, step.end)
     step.solved, step.error, step.excess = solve_stages_of(w, w.here, h, w.next), INFINITY, 0.0
@@ -121,7 +127,8 @@ cdef void attempt(Work* w, Attempt* step) noexcept nogil:
     step.error = project_step(w, h, w.kept, w.next)
     probe(w, w.next, time_at(w, w.next), w.after)
     add_noise_of_ends(w, h)
-    step.error = greater(step.error, test_step(w, h, w.kept, w.after if LINEAR and not CONSTRAINED else NULL, z))
+    end = w.after if LINEAR and not CONSTRAINED else NULL
+    step.error = greater(step.error, test_step(w, h, w.kept, end, z, WATCHED or SWITCHES))
     step.effort = effort_of(w, first(w.head[ITERATIONS]) - iterations)
 
 
@@ -135,38 +142,62 @@ cdef void exchange_allowance(Work* w) noexcept nogil:
         c.allowed[d], c.aside[2 * n + d] = c.aside[2 * n + d], c.allowed[d]
 
 
+cdef double adaptive_output_step(Work* w, double length, bint tested) noexcept nogil:
+    # From the guess in w.k to w.output. Gives its error over what is allowed, or zero if it is not `tested`.
+    cdef double z, error
+    w.iteration.shrinkings = 0
+    if not solve_stages_of(w, w.here, length, w.output):
+        return INFINITY
+    z = step_times_rate(w, length)
+    copy(w.controller.stages, w.k, stages_size(w))
+    if not tested:
+        project_untested(w, length)
+        return 0.0
+    exchange_allowance(w)
+    measure_defect(w, length, w.controller.stages)
+    find_allowance(w, length, w.controller.stages)
+    add_noise_of_ends(w, length)
+    error = project_step(w, length, w.controller.stages, w.output)
+    error = greater(error, test_step(w, length, w.controller.stages, NULL, z, False))
+    exchange_allowance(w)
+    return error
+
+
+cdef void project_untested(Work* w, double length) noexcept nogil:
+    if DRIVEN or DISSIPATIVE:
+        centre(w, w.here, increment(w, w.controller.stages, w.eta), w.controller.centre)
+    project_step(w, length, w.controller.stages, w.output)
+
+
+cdef bint interpolate(Work* w, double h, double length) noexcept nogil:
+    # Reach w.output along the polynomial of the step h. False if that point is not finite.
+    predict(w, w.kept, 0.0, length / h)
+    copy(w.controller.stages, w.k, stages_size(w))
+    begin_step(w, w.here, length)
+    if any_member(conclude(w, w.here, w.output)):
+        return False
+    project_untested(w, length)
+    return True
+
+
 cdef bint output_step(Work* w, double h, double length, bint tested) noexcept nogil:
     # Reach w.output by a step of `length` within the step h just solved, and leave no trace in the run. False if it
     # fails. If it is `tested`, an adaptive one passes the usual test, with room for the scatter of the estimate.
     cdef real head[HEAD]
+    cdef real* measured = w.controller.aside + 3 * tangent_size(w)
     cdef Py_ssize_t limiting = w.controller.limiting
-    cdef double z, error = 0.0
-    cdef bint solved
+    cdef bint reached
     copy(head, w.head, HEAD)
-    if w.adaptive:
-        copy(w.controller.aside + 3 * tangent_size(w), w.controller.measured, tangent_size(w))
     predict(w, w.kept, 0.0, length / h)
-    if not w.adaptive:
-        solved = not any_member(fixed_step(w, length, w.output, False))
-    else:
-        w.iteration.shrinkings = 0
-        solved = solve_stages_of(w, w.here, length, w.output)
-        if solved:
-            z = step_times_rate(w, length)
-            copy(w.controller.stages, w.k, stages_size(w))
-            if tested:
-                exchange_allowance(w)
-                measure_defect(w, length, w.controller.stages)
-                find_allowance(w, length, w.controller.stages)
-                add_noise_of_ends(w, length)
-            elif DRIVEN or DISSIPATIVE:
-                centre(w, w.here, increment(w, w.k, w.eta), w.controller.centre)
-            error = project_step(w, length, w.controller.stages, w.output)
-            error = greater(error, test_step(w, length, w.controller.stages, NULL, z)) if tested else 0.0
-            if tested:
-                exchange_allowance(w)
-    copy(w.head, head, HEAD)
     if w.adaptive:
-        copy(w.controller.measured, w.controller.aside + 3 * tangent_size(w), tangent_size(w))
+        copy(measured, w.controller.measured, tangent_size(w))
+        reached = adaptive_output_step(w, length, tested) <= MOST_GROWTH
+        if not reached and crosses_singularity(w, h) and not abandoned(w):
+            # One of its nodes, or its end, lies on the singular position, and no shorter step h would help.
+            reached = interpolate(w, h, length)
+        copy(w.controller.measured, measured, tangent_size(w))
+    else:
+        reached = not any_member(fixed_step(w, length, w.output, False))
+    copy(w.head, head, HEAD)
     w.controller.limiting = limiting
-    return solved and error <= MOST_GROWTH
+    return reached

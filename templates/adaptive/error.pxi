@@ -115,22 +115,57 @@ cdef inline double error_by_defect(Work* w, double z) noexcept nogil:
     return worst if worst < INFINITY else INFINITY
 
 
-cdef bint add_gap_to_halves(Work* w, double h, const real* stages) noexcept nogil:
-    # Raise w.controller.error to Richardson's estimate. False if a half step cannot be solved.
+cdef bint add_gap_to_halves(Work* w, double h, const real* stages, bint of_path) noexcept nogil:
+    # Raise w.controller.error to Richardson's estimate, and measure the path's error if asked. False if a half step
+    # cannot be solved. The second half is left in w.k, and its start in w.half.
     cdef Py_ssize_t d
     cdef real closing = w.closing
-    predict(w, stages, 0.0, 0.5)
-    if not solve_stages_of(w, w.here, h / 2, w.half):
-        return False
-    predict(w, stages, 0.5, 0.5)
-    if not solve_stages_of(w, w.half, h / 2, w.far):
-        return False
-    move(w, w.here, increment(w, stages, w.eta), w.half)
-    gap(w, w.half, w.far, w.gauge)
+    cdef int half
+    clear(w.path.error, 2 * tangent_size(w) * of_path)
+    for half in range(2):
+        predict(w, stages, half / 2.0, 0.5)
+        if not solve_stages_of(w, w.half if half else w.here, h / 2, w.far if half else w.half):
+            return False
+        if (WATCHED or SWITCHES) and of_path:
+            compare_with_path(w, stages, w.half if half else w.here, half / 2.0)
+    move(w, w.here, increment(w, stages, w.eta), w.nearby)
+    gap(w, w.nearby, w.far, w.gauge)
     for d in range(tangent_size(w)):
         w.controller.error[d] = larger(w.controller.error[d], magnitude(w.gauge[d]) * (1 / (1 - pow(0.25, STAGES))))
     w.closing = closing
     return True
+
+
+cdef void compare_with_path(Work* w, const real* stages, const real* x, double start) noexcept nogil:
+    # A stiff step may end well though its polynomial is far off, and its defect does not tell. So compare that with
+    # the stages of the half step in w.k, which begins at the point x and the share `start`.
+    cdef Py_ssize_t b, d, n = tangent_size(w)
+    cdef real share, miss
+    cdef real bend[2]
+    centre(w, x, increment(w, w.k, w.eta), w.c)
+    blend(w.stage_path, BLOCKS, STAGES, w.k, n, w.y)
+    for b in range(BLOCKS):
+        share = start + 0.5 * w.nodes[b]
+        chart_at(w, stages, share, w.gauge, NULL, bend)
+        locate(w, w.controller.centre, w.gauge, w.path.point)
+        locate(w, w.c, w.y + b * n, w.nearby)
+        gap(w, w.path.point, w.nearby, w.gauge)
+        for d in range(n):
+            miss = magnitude(w.gauge[d])
+            w.path.error[d] = larger(w.path.error[d], max_across(miss))
+            miss = max_across(miss / larger(share * (1 - share), splat(UNRESOLVED)))
+            w.path.error[n + d] = larger(w.path.error[n + d], miss)
+
+
+cdef double error_of_path(Work* w) noexcept nogil:
+    # Over what a search along it can bear. It has half the order of the step, and so half the digits.
+    cdef Py_ssize_t d
+    cdef double ratio, worst = 0.0
+    cdef Controller* c = &w.controller
+    for d in range(tangent_size(w)):
+        ratio = first((w.path.error[d] - STAGES * c.noise[d]) / c.allowed[d]) * sqrt(c.tolerance)
+        worst = greater(worst, ratio)
+    return worst * worst
 
 
 cdef double error_by_halves(Work* w) noexcept nogil:

@@ -128,6 +128,29 @@ cdef bint measure_noise(Work* w, double h, const real* stages) noexcept nogil:
     return False
 
 
+cdef void measure_damped_noise(Work* w, const real* x, double h) noexcept nogil:
+    # Raise the noise to what the end of the stiff step in w.k moves by when its start and its times are disturbed
+    # in their last bits. A coordinate that follows the rate of another has that one's noise over a part of h.
+    cdef Py_ssize_t b, d, n = tangent_size(w)
+    cdef unsigned int bits = 1
+    cdef const real* shift
+    cdef real time
+    uncorrected(w, x, w.k, w.spare)
+    for _ in range(SHAKES):
+        for b in range(BLOCKS if TIMED else 0):
+            time = (time_at(w, x)[0] + h * w.nodes[b]) * (1 + (EPS / 2) * random_lanes(&bits))
+            signals(w, &time, w.signal + b * SIGNALS)
+        disturb_start(w, x, &bits)
+        uncorrected(w, w.nearby, w.k, w.f)
+        for d in range(BLOCKS * n):
+            w.f[d] = h * (w.f[d] - w.spare[d])
+        apply_newton_inverse(w, h, w.f)
+        shift = increment(w, w.f, w.eta)
+        for d in range(n):
+            if any_lane(is_finite(shift[d])):
+                w.controller.noise[d] = larger(w.controller.noise[d], MISS_BANDS * magnitude(shift[d]))
+
+
 cdef void allow_for_constraints(Work* w, const real* stages, real* out) noexcept nogil:
     # Near a singular position, the return to the constraints amplifies rounding. Allow the step that ends at `out`
     # what its end moves by when its start is disturbed.

@@ -112,6 +112,7 @@ cdef int attend_to_step(Work* w, Slice* plan, double t, double until, Attempt* s
     found.stops = False
     if WATCHED:
         found.start, found.end, found.passed = t, step.end, plan.passed
+        found.ends_on_impulse = IMPULSES and w.adaptive and step.verdict == LANDED
         if not find_events(w, plan, &found):
             take_back(w)
             return RUNNING

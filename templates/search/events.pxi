@@ -11,6 +11,7 @@ cdef struct Harvest:
     double start  # the times of the step
     double end
     double passed  # an event up to this time does not stop the run
+    bint ends_on_impulse  # whether the step has landed on a surface that may reflect the motion
     bint stops
     double stop  # the share of the step at which one does
     double stop_time
@@ -53,6 +54,8 @@ cdef void locate_event(Work* w, Harvest* found, int e, double share, double valu
         exact.slope = on_path.slope
         close_bracket(w, &exact, on_path.high)
     time = found.start + exact.high * w.path.length if exact.high < 1 else found.end
+    # Its time tells a resumed run to which step it belongs.
+    time = nextafter(time, found.end) if time == found.start else time
     record_event(w, found, e, point_within(w, exact.high, True), time)
     if EVENT_STOPS[e] and exact.high < found.stop and (time - found.passed) / w.path.length >= HALF_DIGITS:
         found.stops, found.stop, found.stop_time = True, exact.high, time
@@ -74,8 +77,13 @@ cdef void visit(Work* w, Harvest* found, int e, double share, double value, doub
 
 
 cdef void visit_exactly(Work* w, Harvest* found, int e, double share) noexcept nogil:
+    cdef double value, noise
     watch_output(w, share)
-    visit(w, found, e, share, first(w.search.values[e]), EPS * first(w.search.noise[e]))
+    value, noise = first(w.search.values[e]), EPS * first(w.search.noise[e])
+    if share == 1 and found.ends_on_impulse and fabs(value) <= ROUNDING_BANDS * noise:
+        # The step has landed just short of the surface, and so of an event that lies on it.
+        value = 0.0
+    visit(w, found, e, share, value, noise)
 
 
 cdef bint resolves_events(Work* w, double low, double high) noexcept nogil:

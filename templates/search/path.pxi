@@ -62,7 +62,7 @@ cdef void set_straight_path(Work* w, double h) noexcept nogil:
 
 cdef void set_step_path(Work* w, double h, bint stiff) noexcept nogil:
     # That of the step to w.next, whose defect and noise are known. The defect of a stiff step is far larger than
-    # its polynomial's error, which is then taken from the polynomial's order.
+    # its polynomial's error. An adaptive one has measured that, and a fixed one has only its motion as a bound.
     cdef Py_ssize_t d, n = tangent_size(w)
     cdef real* blur = w.gauge
     cdef real* doubt = blur + n
@@ -74,7 +74,7 @@ cdef void set_step_path(Work* w, double h, bint stiff) noexcept nogil:
     for d in range(n):
         defect = w.controller.defect[d]
         if stiff:
-            defect = smaller(defect, (sqrt(w.controller.tolerance) if w.adaptive else 1.0) * w.controller.motion[d])
+            defect = MISS_BANDS * w.path.error[n + d] if w.adaptive else smaller(defect, w.controller.motion[d])
         else:
             induced = magnitude((h / STAGES) * (doubt[d] - w.before[d]))
             defect += choose(is_finite(induced), induced, splat(0.0))
