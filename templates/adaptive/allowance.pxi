@@ -141,15 +141,16 @@ cdef void note_trial(Work* w) noexcept nogil:
             w.controller.trial_peak[d] = larger(w.controller.trial_peak[d], w.controller.motion[d])
 
 
-cdef inline void keep_scales(Work* w) noexcept nogil:
-    # After a step is taken.
+cdef inline void keep_scales(Work* w, double h) noexcept nogil:
+    # After the step h is taken.
+    cdef real counts = splat(not is_brief(w, h))
     cdef Py_ssize_t d = w.controller.limiting
     cdef real share
     if first(w.controller.size[d]) < EPS * first(w.controller.largest[d]) and not has_own_atol(w, d):
         w.head[DECAYED_STEPS] += 1.0
     for d in range(tangent_size(w)):
         w.controller.peak[d] = larger(w.controller.trial_peak[d], w.controller.motion[d])
-        w.controller.largest[d] = larger(w.controller.largest[d], w.controller.size[d])
+        w.controller.largest[d] = larger(w.controller.largest[d], counts * w.controller.size[d])
         # What is borrowed is given back slowly, and is measured again if it is still needed.
         share = w.controller.borrowed[d]
         share = larger(share * NO_CONTRACTION, smaller(share, splat(HALF_DIGITS)))

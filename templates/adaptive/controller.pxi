@@ -51,25 +51,30 @@ cdef inline void accept(Work* w, Attempt* step, double wanted, bint retried) noe
         review_solver(w, h, step.effort, accurate, lesser(step.affordable, ceiling / h if ceiling else INFINITY))
 
 
-cdef inline bint has_collapsed(Work* w) noexcept nogil:
-    # Far from the origin, a collision drowns in rounding before its steps stop advancing the time. The rounding of
+cdef inline bint loses_energy_in_rounding(Work* w) noexcept nogil:
+    # Far from the origin, a collision is lost in rounding before its steps stop advancing the time. The rounding of
     # H then nears the energy that a step moves, and has grown far since it was last negligible.
     cdef Py_ssize_t d
-    cdef double band = first(bands_at(w, w.next)[0]), moved = 0.0, resolved = first(w.head[RESOLVED_BAND])
+    cdef double band = first(bands_at(w, w.next)[0]), resolved = first(w.head[RESOLVED_BAND])
+    cdef real pull, moved = splat(0.0), noise = splat(0.0)
     for d in range(tangent_size(w)):
-        moved += first(magnitude(pull_in(w, w.after)[d]) * w.controller.motion[d])
-    if band < (UNRESOLVED * UNRESOLVED) * moved:
+        pull = magnitude(pull_in(w, w.after)[d])
+        moved, noise = moved + pull * w.controller.motion[d], noise + pull * w.controller.noise[d]
+    band = greater(band, (EPS / NOISE) * first(noise))
+    if band < (UNRESOLVED * UNRESOLVED) * first(moved):
         w.head[RESOLVED_BAND] = splat(band)
-    return band > UNRESOLVED * moved and UNRESOLVED * band > MOST_GROWTH * MOST_GROWTH * resolved > 0
+    return band > UNRESOLVED * first(moved) and UNRESOLVED * band > MOST_GROWTH * MOST_GROWTH * resolved > 0
 
 
 cdef inline bint outruns_the_time(Work* w, double h) noexcept nogil:
-    # Or the time gives out first: a step near its rounding moves further than any before, and drowns in noise.
+    # Or the time gives out first: a step near its rounding moves further than any before, and is mostly noise. That
+    # noise must matter beside the size that longer steps have reached, as it does not where a motion only begins.
     cdef Py_ssize_t d
     cdef Controller* c = &w.controller
     for d in range(tangent_size(w) if is_brief(w, h) and h < UNRESOLVED * first(w.head[LONGEST_STEP]) else 0):
         if 0 < first(c.peak[d]) < first(larger(c.motion[d], c.noise[d])) <= first(c.noise[d]) / UNRESOLVED:
-            return True
+            if 0 < (UNRESOLVED * UNRESOLVED) * first(c.largest[d]) < first(c.noise[d]):
+                return True
     return False
 
 
@@ -235,7 +240,7 @@ cdef Outcome find_step(Work* w, Slice* plan, double t, double until, double want
                 # If the landing fails, stop short of the switch.
                 aim(w, step, t, h * (step.landing.place / 2 if step.landing.aims else step.landing.place))
                 reach = 1.0
-        elif outruns_the_time(w, h) or (HAS_ENERGY and not wanted and has_collapsed(w)):
+        elif outruns_the_time(w, h) or (HAS_ENERGY and not wanted and loses_energy_in_rounding(w)):
             break
         else:
             w.head[SETBACKS] += 1.0 if landings else 0.0

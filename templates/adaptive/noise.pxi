@@ -101,6 +101,9 @@ cdef void disturb_nodes(Work* w, double h, const real* stages, const real* noise
     for d in range(BLOCKS * n):
         # What the rates add builds up along the step.
         size = larger(w.controller.noise[d % n], noise[d % n] * w.controller.nodes[d // n])
+        if STAGES > 1:
+            # The start alone, which may lie on a wall, must not excuse a step that is long enough to jump the wall.
+            size = choose(equal(w.controller.nodes[d // n], splat(0.0)), splat(0.0), size)
         w.y[d] += random_lanes(bits) * size * (share * EPS / NOISE)
     evaluate_nodes(w, h, w.foreseen)
     w.controller.excess[0] = excess

@@ -144,7 +144,7 @@ cdef inline void commit(Work* w, Attempt* step) noexcept nogil:
         copy(w.events.sides, w.events.side, WATCHED)
         w.head[SEARCHED] = larger(splat(0.0), w.head[SEARCHED] - fabs(step.h))
     if MEMBERS == 1 and w.adaptive:
-        keep_scales(w)
+        keep_scales(w, step.h)
         copy(w.before, w.after, PROBED * tangent_size(w))
         w.probed = True
 
