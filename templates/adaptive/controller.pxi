@@ -145,6 +145,7 @@ cdef Outcome change_side(Work* w, Watched kind, Landing* landing, double h) noex
     w.head[SIDE_CHANGES] += 1.0 if again else 1.0 / (1 + w.search.counts[<int>kind])
     w.head[LAST_SWITCH], w.head[NEXT_STEP] = splat(number), splat(h / 2 if again and number >= 0 else h)
     w.cause = STICKS
+    copy(w.controller.peak, w.controller.trial_peak, tangent_size(w))
     if first(w.head[SIDE_CHANGES]) > PLAIN_PATIENCE:
         return FAILED
     if kind == TIME_SWITCHES:

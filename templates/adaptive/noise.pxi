@@ -174,6 +174,8 @@ cdef void allow_for_time(Work* w, double h, real* room) noexcept nogil:
     # is. That excuses a small error, but not one of the size of the state, as at a collision.
     cdef Py_ssize_t d
     cdef double share = 2 * shortest_step(first(w.head[TIME])) / fabs(h)
+    cdef real size
     cdef Controller* c = &w.controller
     for d in range(tangent_size(w)):
-        room[d] += smaller(share * c.defect[d], (UNRESOLVED * UNRESOLVED) * larger(c.largest[d], c.size[d]))
+        size = larger(larger(c.largest[d], c.size[d]), larger(c.trial_peak[d], w.iteration.largest[d]))
+        room[d] += smaller(share * c.defect[d], (UNRESOLVED * UNRESOLVED) * size)
