@@ -26,6 +26,8 @@ _SPAN, _TOLERANCE, _MOST_STEPS, _SECONDS = 3, 1e-4, 4000, 3.0
 _STEPS_A_SLICE = 4
 #: From this share of a chart's reach on, the turn is why a step failed.
 _TOO_FAR = 0.75
+#: No approach to a singularity shortens the next step by this.
+_ABRUPT = 1e5
 _CAUSES = {
     Status.JUMP: (
         "H jumps where the run would go next, and no motion keeps the energy across a jump; "
@@ -95,6 +97,11 @@ def failure(record: Floats, plan: Plan, machine: Machine | None, first: Floats) 
             f"noisy beyond the tolerance of {plan.tolerance:g}, or a switch chatters; loosen the tolerance, "
             "or smooth the formula"
         )
+    if plan.adaptive and status == Status.STEP_UNDERFLOW and _is_abrupt(record):
+        return (
+            f"{place}: a motion begins that is too fast for the time, whose last digit is "
+            f"{math.ulp(record[Field.TIME]):.0e} here; count the time from a nearer origin, or slow that motion"
+        )
     if plan.adaptive and status in _CAUSES:
         return f"{place}: {_CAUSES[status]}"
     if plan.adaptive:
@@ -119,6 +126,11 @@ def failure(record: Floats, plan: Plan, machine: Machine | None, first: Floats) 
     return (
         f"{place}: the step is too long for the motion here, and Newton's method did not converge; {advice}"
     )
+
+
+def _is_abrupt(record: Floats) -> bool:
+    """Whether the steps have collapsed at once. Those toward a singularity shrink one by one."""
+    return bool(abs(record[Field.LAST_STEP]) > _ABRUPT * abs(record[Field.FAILED_STEP]))
 
 
 def _is_singular(record: Floats, plan: Plan, machine: Machine | None, first: Floats) -> bool:
