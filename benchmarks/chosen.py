@@ -1,4 +1,4 @@
-"""Adaptive steps against the best fixed step of equal error. Each measure takes its case, limit and repeats."""
+"""Adaptive steps against the best fixed step of equal error. A measure takes its case, limit and repeats."""
 
 import tempfile
 from functools import partial

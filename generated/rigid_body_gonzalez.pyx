@@ -2197,6 +2197,7 @@ cdef extern from *:
         real* centre
         real* offsets  # what the polynomial misses of the states at both ends
         real* bend  # a term of the next degree
+        real* error  # the largest in a stiff step; then the same over s (1 - s)
         real* y  # a point in the chart
         real* slope  # and its derivative by the share
         real* point  # the same as a state
@@ -2477,6 +2478,7 @@ cdef Py_ssize_t lay_out(Work* w, real* memory) noexcept nogil:
     place(&w.path.centre, memory, &used, SEARCHES * state)
     place(&w.path.offsets, memory, &used, SEARCHES * 2 * state)
     place(&w.path.bend, memory, &used, SEARCHES * tangent)
+    place(&w.path.error, memory, &used, SEARCHES * 2 * tangent)
     place(&w.path.y, memory, &used, SEARCHES * tangent)
     place(&w.path.slope, memory, &used, SEARCHES * tangent)
     place(&w.path.point, memory, &used, state + 2 * INTEGRALS + CARRIES * state + ACCOUNTS * ACCOUNT)
@@ -4643,7 +4645,7 @@ cdef void set_straight_path(Work* w, double h) noexcept nogil:
 
 cdef void set_step_path(Work* w, double h, bint stiff) noexcept nogil:
     # That of the step to w.next, whose defect and noise are known. The defect of a stiff step is far larger than
-    # its polynomial's error, which is then taken from the polynomial's order.
+    # its polynomial's error. An adaptive one has measured that, and a fixed one has only its motion as a bound.
     cdef Py_ssize_t d, n = tangent_size(w)
     cdef real* blur = w.gauge
     cdef real* doubt = blur + n
@@ -4655,7 +4657,7 @@ cdef void set_step_path(Work* w, double h, bint stiff) noexcept nogil:
     for d in range(n):
         defect = w.controller.defect[d]
         if stiff:
-            defect = smaller(defect, (sqrt(w.controller.tolerance) if w.adaptive else 1.0) * w.controller.motion[d])
+            defect = MISS_BANDS * w.path.error[n + d] if w.adaptive else smaller(defect, w.controller.motion[d])
         else:
             induced = magnitude((h / STAGES) * (doubt[d] - w.before[d]))
             defect += choose(is_finite(induced), induced, splat(0.0))
@@ -5439,7 +5441,7 @@ cdef void start_scales(Work* w) noexcept nogil:
     for d in range(n):
         # One that starts from nothing wakes as a high power of the time.
         w.controller.borrowed[d] = splat(HALF_DIGITS if first(w.gauge[d]) == 0 and first(w.before[d]) == 0 else 0.0)
-    w.head[HAS_SCALES] = splat(1.0)
+    w.head[HAS_SCALES], w.head[RESOLVED_BAND] = splat(1.0), bands_at(w, w.here)[0]
 
 
 cdef inline void find_motion(Work* w, const real* stages) noexcept nogil:
@@ -5503,15 +5505,16 @@ cdef void note_trial(Work* w) noexcept nogil:
             w.controller.trial_peak[d] = larger(w.controller.trial_peak[d], w.controller.motion[d])
 
 
-cdef inline void keep_scales(Work* w) noexcept nogil:
-    # After a step is taken.
+cdef inline void keep_scales(Work* w, double h) noexcept nogil:
+    # After the step h is taken.
+    cdef real counts = splat(not is_brief(w, h))
     cdef Py_ssize_t d = w.controller.limiting
     cdef real share
     if first(w.controller.size[d]) < EPS * first(w.controller.largest[d]) and not has_own_atol(w, d):
         w.head[DECAYED_STEPS] += 1.0
     for d in range(tangent_size(w)):
         w.controller.peak[d] = larger(w.controller.trial_peak[d], w.controller.motion[d])
-        w.controller.largest[d] = larger(w.controller.largest[d], w.controller.size[d])
+        w.controller.largest[d] = larger(w.controller.largest[d], counts * w.controller.size[d])
         # What is borrowed is given back slowly, and is measured again if it is still needed.
         share = w.controller.borrowed[d]
         share = larger(share * NO_CONTRACTION, smaller(share, splat(HALF_DIGITS)))
@@ -5637,22 +5640,57 @@ cdef inline double error_by_defect(Work* w, double z) noexcept nogil:
     return worst if worst < INFINITY else INFINITY
 
 
-cdef bint add_gap_to_halves(Work* w, double h, const real* stages) noexcept nogil:
-    # Raise w.controller.error to Richardson's estimate. False if a half step cannot be solved.
+cdef bint add_gap_to_halves(Work* w, double h, const real* stages, bint of_path) noexcept nogil:
+    # Raise w.controller.error to Richardson's estimate, and measure the path's error if asked. False if a half step
+    # cannot be solved. The second half is left in w.k, and its start in w.half.
     cdef Py_ssize_t d
     cdef real closing = w.closing
-    predict(w, stages, 0.0, 0.5)
-    if not solve_stages_of(w, w.here, h / 2, w.half):
-        return False
-    predict(w, stages, 0.5, 0.5)
-    if not solve_stages_of(w, w.half, h / 2, w.far):
-        return False
-    move(w, w.here, increment(w, stages, w.eta), w.half)
-    gap(w, w.half, w.far, w.gauge)
+    cdef int half
+    clear(w.path.error, 2 * tangent_size(w) * of_path)
+    for half in range(2):
+        predict(w, stages, half / 2.0, 0.5)
+        if not solve_stages_of(w, w.half if half else w.here, h / 2, w.far if half else w.half):
+            return False
+        if (WATCHED or SWITCHES) and of_path:
+            compare_with_path(w, stages, w.half if half else w.here, half / 2.0)
+    move(w, w.here, increment(w, stages, w.eta), w.nearby)
+    gap(w, w.nearby, w.far, w.gauge)
     for d in range(tangent_size(w)):
         w.controller.error[d] = larger(w.controller.error[d], magnitude(w.gauge[d]) * (1 / (1 - pow(0.25, STAGES))))
     w.closing = closing
     return True
+
+
+cdef void compare_with_path(Work* w, const real* stages, const real* x, double start) noexcept nogil:
+    # A stiff step may end well though its polynomial is far off, and its defect does not tell. So compare that with
+    # the stages of the half step in w.k, which begins at the point x and the share `start`.
+    cdef Py_ssize_t b, d, n = tangent_size(w)
+    cdef real share, miss
+    cdef real bend[2]
+    centre(w, x, increment(w, w.k, w.eta), w.c)
+    blend(w.stage_path, BLOCKS, STAGES, w.k, n, w.y)
+    for b in range(BLOCKS):
+        share = start + 0.5 * w.nodes[b]
+        chart_at(w, stages, share, w.gauge, NULL, bend)
+        locate(w, w.controller.centre, w.gauge, w.path.point)
+        locate(w, w.c, w.y + b * n, w.nearby)
+        gap(w, w.path.point, w.nearby, w.gauge)
+        for d in range(n):
+            miss = magnitude(w.gauge[d])
+            w.path.error[d] = larger(w.path.error[d], max_across(miss))
+            miss = max_across(miss / larger(share * (1 - share), splat(UNRESOLVED)))
+            w.path.error[n + d] = larger(w.path.error[n + d], miss)
+
+
+cdef double error_of_path(Work* w) noexcept nogil:
+    # Over what a search along it can bear. It has half the order of the step, and so half the digits.
+    cdef Py_ssize_t d
+    cdef double ratio, worst = 0.0
+    cdef Controller* c = &w.controller
+    for d in range(tangent_size(w)):
+        ratio = first((w.path.error[d] - STAGES * c.noise[d]) / c.allowed[d]) * sqrt(c.tolerance)
+        worst = greater(worst, ratio)
+    return worst * worst
 
 
 cdef double error_by_halves(Work* w) noexcept nogil:
@@ -5774,6 +5812,9 @@ cdef void disturb_nodes(Work* w, double h, const real* stages, const real* noise
     for d in range(BLOCKS * n):
         # What the rates add builds up along the step.
         size = larger(w.controller.noise[d % n], noise[d % n] * w.controller.nodes[d // n])
+        if STAGES > 1:
+            # The start alone, which may lie on a wall, must not excuse a step that is long enough to jump the wall.
+            size = choose(equal(w.controller.nodes[d // n], splat(0.0)), splat(0.0), size)
         w.y[d] += random_lanes(bits) * size * (share * EPS / NOISE)
     evaluate_nodes(w, h, w.foreseen)
     w.controller.excess[0] = excess
@@ -5801,6 +5842,29 @@ cdef bint measure_noise(Work* w, double h, const real* stages) noexcept nogil:
     return False
 
 
+cdef void measure_damped_noise(Work* w, const real* x, double h) noexcept nogil:
+    # Raise the noise to what the end of the stiff step in w.k moves by when its start and its times are disturbed
+    # in their last bits. A coordinate that follows the rate of another has that one's noise over a part of h.
+    cdef Py_ssize_t b, d, n = tangent_size(w)
+    cdef unsigned int bits = 1
+    cdef const real* shift
+    cdef real time
+    uncorrected(w, x, w.k, w.spare)
+    for _ in range(SHAKES):
+        for b in range(BLOCKS if TIMED else 0):
+            time = (time_at(w, x)[0] + h * w.nodes[b]) * (1 + (EPS / 2) * random_lanes(&bits))
+            signals(w, &time, w.signal + b * SIGNALS)
+        disturb_start(w, x, &bits)
+        uncorrected(w, w.nearby, w.k, w.f)
+        for d in range(BLOCKS * n):
+            w.f[d] = h * (w.f[d] - w.spare[d])
+        apply_newton_inverse(w, h, w.f)
+        shift = increment(w, w.f, w.eta)
+        for d in range(n):
+            if any_lane(is_finite(shift[d])):
+                w.controller.noise[d] = larger(w.controller.noise[d], MISS_BANDS * magnitude(shift[d]))
+
+
 cdef void allow_for_constraints(Work* w, const real* stages, real* out) noexcept nogil:
     # Near a singular position, the return to the constraints amplifies rounding. Allow the step that ends at `out`
     # what its end moves by when its start is disturbed.
@@ -5821,9 +5885,11 @@ cdef void allow_for_time(Work* w, double h, real* room) noexcept nogil:
     # is. That excuses a small error, but not one of the size of the state, as at a collision.
     cdef Py_ssize_t d
     cdef double share = 2 * shortest_step(first(w.head[TIME])) / fabs(h)
+    cdef real size
     cdef Controller* c = &w.controller
     for d in range(tangent_size(w)):
-        room[d] += smaller(share * c.defect[d], (UNRESOLVED * UNRESOLVED) * larger(c.largest[d], c.size[d]))
+        size = larger(larger(c.largest[d], c.size[d]), larger(c.trial_peak[d], w.iteration.largest[d]))
+        room[d] += smaller(share * c.defect[d], (UNRESOLVED * UNRESOLVED) * size)
 
 
 # ==== Singular positions ============================================================================
@@ -5862,14 +5928,13 @@ cdef inline bint crosses_singularity(Work* w, double h) noexcept nogil:
     return SINGULAR and w.adaptive and w.controller.to_singularity < HELD_FACTOR * fabs(h)
 
 
-cdef void allow_for_singularity(Work* w, double h) noexcept nogil:
+cdef void allow_for_singularity(Work* w, double share) noexcept nogil:
     # A node lies about a hundredth of the step from it, and the forces there have lost the square of that. So a
-    # step of a usual length keeps eleven digits, and a shorter one fewer.
+    # step keeps eleven digits at best, and is allowed the loss of `share` times half of all.
     cdef Py_ssize_t d
-    cdef double shortness = greater(1.0, first(w.head[LONGEST_STEP]) / (MOST_GROWTH * fabs(h)))
     level(w, w.controller.size, w.gauge)
     for d in range(tangent_size(w)):
-        w.controller.allowed[d] += (HALF_DIGITS * lesser(1.0, UNRESOLVED * shortness * shortness)) * w.gauge[d]
+        w.controller.allowed[d] += (HALF_DIGITS * share) * w.gauge[d]
 
 
 # ==== Restoring the first integrals =================================================================
@@ -6106,47 +6171,56 @@ cdef double step_times_rate(Work* w, double h) noexcept nogil:
     return STAGES * (sqrt(trace) if SEPARABLE else trace)
 
 
-cdef double test_step(Work* w, double h, const real* stages, const real* end, double z) noexcept nogil:
+cdef double test_step(Work* w, double h, const real* stages, const real* end, double z,
+                      bint is_searched) noexcept nogil:
     # Its error over what is allowed, once its defect is measured. `end` is the field at its end, if that is known.
-    cdef bint by_halves = not MODAL or z > STIFF_STEP or uses_radau(w)
+    cdef bint stiff = z > STIFF_STEP or uses_radau(w), by_halves = stiff or not MODAL
     cdef double error
-    if z > STIFF_STEP or uses_radau(w):
+    if stiff:
         clear(w.controller.error, tangent_size(w))
     else:
         quadrature_error(w, h, stages, end if end else field_at_the_end(w, h, stages))
     if not by_halves:
         blend(w.controller.legendre, BLOCKS, STAGES, stages, tangent_size(w), w.k)
-    elif not add_gap_to_halves(w, h, stages):
+    elif not add_gap_to_halves(w, h, stages, stiff and is_searched):
         return INFINITY
     error = error_by_halves(w) if by_halves else error_by_defect(w, z)
-    if (error > 1 or (error > UNRESOLVED and not by_halves and looks_like_noise(w))) and not uses_radau(w):
+    if uses_radau(w):
+        if error > UNRESOLVED and uses_jacobian(w):
+            measure_damped_noise(w, w.half, h / 2)
+            error = error_by_halves(w)
+    elif error > 1 or (error > UNRESOLVED and not by_halves and looks_like_noise(w)):
+        if error > 1 and crosses_singularity(w, h) and looks_like_noise(w):
+            # A shorter step would lose still more.
+            allow_for_singularity(w, 1.0)
         measure_noise(w, h, stages)
         allow_for_time(w, h, w.controller.noise)
         error = error_by_halves(w) if by_halves else error_by_defect(w, z)
-    return error
+    # The time cannot resolve every transient.
+    return greater(error, error_of_path(w)) if stiff and is_searched and not is_brief(w, h) else error
 
 
 cdef inline void add_noise_of_ends(Work* w, double h) noexcept nogil:
-    # The rounding of the field's terms and of the time. Radau's rule damps both, so there only the shift counts
-    # that the time's rounding gives the solution.
+    # The rounding of the field's terms and of the time. Radau's rule damps both, so there no more counts than the
+    # shift that the time's rounding gives the solution.
     cdef Py_ssize_t d
     cdef real noise
     for d in range(tangent_size(w)):
+        noise = larger(jitter_in(w, w.before)[d], jitter_in(w, w.after)[d]) if TIMED else splat(0.0)
         if uses_radau(w):
-            noise = fabs(now(w) / h) * w.controller.motion[d]
+            noise = smaller(noise, fabs(now(w) / (h * h)) * w.controller.motion[d])
         else:
-            noise = fabs(h) * larger(noise_in(w, w.before)[d], noise_in(w, w.after)[d])
-            if TIMED:
-                noise += fabs(h) * larger(jitter_in(w, w.before)[d], jitter_in(w, w.after)[d])
-        w.controller.noise[d] += EPS * noise
+            noise += larger(noise_in(w, w.before)[d], noise_in(w, w.after)[d])
+        w.controller.noise[d] += (EPS * fabs(h)) * noise
 
 
 cdef inline double project_step(Work* w, double h, const real* stages, real* out) noexcept nogil:
     # Restore the integrals at the end `out` of a step. Gives the error that shows in that.
-    cdef double error = 0.0
+    cdef double shortness, error = 0.0
     cdef int tries
     if crosses_singularity(w, h):
-        allow_for_singularity(w, h)
+        shortness = greater(1.0, first(w.head[LONGEST_STEP]) / (MOST_GROWTH * fabs(h)))
+        allow_for_singularity(w, lesser(1.0, UNRESOLVED * shortness * shortness))
     if is_brief(w, h):
         allow_for_time(w, h, w.controller.allowed)
     for tries in range(KEEPS_ENERGY * (1 + CONSTRAINED)):
@@ -6163,6 +6237,7 @@ cdef inline double project_step(Work* w, double h, const real* stages, real* out
 cdef void attempt(Work* w, Attempt* step) noexcept nogil:
     # Solve the step to w.next and w.kept, from the guess in w.k, and test it.
     cdef double z, h = step.h, iterations = first(w.head[ITERATIONS])
+    cdef const real* end
     w.iteration.effort, w.iteration.shrinkings, w.controller.move = 0.0, 0, 0.0
     aim_at(w, h, step.end)
     step.solved, step.error, step.excess = solve_stages_of(w, w.here, h, w.next), INFINITY, 0.0
@@ -6179,7 +6254,8 @@ cdef void attempt(Work* w, Attempt* step) noexcept nogil:
     step.error = project_step(w, h, w.kept, w.next)
     probe(w, w.next, time_at(w, w.next), w.after)
     add_noise_of_ends(w, h)
-    step.error = greater(step.error, test_step(w, h, w.kept, w.after if LINEAR and not CONSTRAINED else NULL, z))
+    end = w.after if LINEAR and not CONSTRAINED else NULL
+    step.error = greater(step.error, test_step(w, h, w.kept, end, z, WATCHED or SWITCHES))
     step.effort = effort_of(w, first(w.head[ITERATIONS]) - iterations)
 
 
@@ -6193,41 +6269,65 @@ cdef void exchange_allowance(Work* w) noexcept nogil:
         c.allowed[d], c.aside[2 * n + d] = c.aside[2 * n + d], c.allowed[d]
 
 
+cdef double adaptive_output_step(Work* w, double length, bint tested) noexcept nogil:
+    # From the guess in w.k to w.output. Gives its error over what is allowed, or zero if it is not `tested`.
+    cdef double z, error
+    w.iteration.shrinkings = 0
+    if not solve_stages_of(w, w.here, length, w.output):
+        return INFINITY
+    z = step_times_rate(w, length)
+    copy(w.controller.stages, w.k, stages_size(w))
+    if not tested:
+        project_untested(w, length)
+        return 0.0
+    exchange_allowance(w)
+    measure_defect(w, length, w.controller.stages)
+    find_allowance(w, length, w.controller.stages)
+    add_noise_of_ends(w, length)
+    error = project_step(w, length, w.controller.stages, w.output)
+    error = greater(error, test_step(w, length, w.controller.stages, NULL, z, False))
+    exchange_allowance(w)
+    return error
+
+
+cdef void project_untested(Work* w, double length) noexcept nogil:
+    if DRIVEN or DISSIPATIVE:
+        centre(w, w.here, increment(w, w.controller.stages, w.eta), w.controller.centre)
+    project_step(w, length, w.controller.stages, w.output)
+
+
+cdef bint interpolate(Work* w, double h, double length) noexcept nogil:
+    # Reach w.output along the polynomial of the step h. False if that point is not finite.
+    predict(w, w.kept, 0.0, length / h)
+    copy(w.controller.stages, w.k, stages_size(w))
+    begin_step(w, w.here, length)
+    if any_member(conclude(w, w.here, w.output)):
+        return False
+    project_untested(w, length)
+    return True
+
+
 cdef bint output_step(Work* w, double h, double length, bint tested) noexcept nogil:
     # Reach w.output by a step of `length` within the step h just solved, and leave no trace in the run. False if it
     # fails. If it is `tested`, an adaptive one passes the usual test, with room for the scatter of the estimate.
     cdef real head[HEAD]
+    cdef real* measured = w.controller.aside + 3 * tangent_size(w)
     cdef Py_ssize_t limiting = w.controller.limiting
-    cdef double z, error = 0.0
-    cdef bint solved
+    cdef bint reached
     copy(head, w.head, HEAD)
-    if w.adaptive:
-        copy(w.controller.aside + 3 * tangent_size(w), w.controller.measured, tangent_size(w))
     predict(w, w.kept, 0.0, length / h)
-    if not w.adaptive:
-        solved = not any_member(fixed_step(w, length, w.output, False))
-    else:
-        w.iteration.shrinkings = 0
-        solved = solve_stages_of(w, w.here, length, w.output)
-        if solved:
-            z = step_times_rate(w, length)
-            copy(w.controller.stages, w.k, stages_size(w))
-            if tested:
-                exchange_allowance(w)
-                measure_defect(w, length, w.controller.stages)
-                find_allowance(w, length, w.controller.stages)
-                add_noise_of_ends(w, length)
-            elif DRIVEN or DISSIPATIVE:
-                centre(w, w.here, increment(w, w.k, w.eta), w.controller.centre)
-            error = project_step(w, length, w.controller.stages, w.output)
-            error = greater(error, test_step(w, length, w.controller.stages, NULL, z)) if tested else 0.0
-            if tested:
-                exchange_allowance(w)
-    copy(w.head, head, HEAD)
     if w.adaptive:
-        copy(w.controller.measured, w.controller.aside + 3 * tangent_size(w), tangent_size(w))
+        copy(measured, w.controller.measured, tangent_size(w))
+        reached = adaptive_output_step(w, length, tested) <= MOST_GROWTH
+        if not reached and crosses_singularity(w, h) and not abandoned(w):
+            # One of its nodes, or its end, lies on the singular position, and no shorter step h would help.
+            reached = interpolate(w, h, length)
+        copy(w.controller.measured, measured, tangent_size(w))
+    else:
+        reached = not any_member(fixed_step(w, length, w.output, False))
+    copy(w.head, head, HEAD)
     w.controller.limiting = limiting
-    return solved and error <= MOST_GROWTH
+    return reached
 
 
 # ==== The first step ================================================================================
@@ -6492,25 +6592,30 @@ cdef inline void accept(Work* w, Attempt* step, double wanted, bint retried) noe
         review_solver(w, h, step.effort, accurate, lesser(step.affordable, ceiling / h if ceiling else INFINITY))
 
 
-cdef inline bint has_collapsed(Work* w) noexcept nogil:
-    # Far from the origin, a collision drowns in rounding before its steps stop advancing the time. The rounding of
+cdef inline bint loses_energy_in_rounding(Work* w) noexcept nogil:
+    # Far from the origin, a collision is lost in rounding before its steps stop advancing the time. The rounding of
     # H then nears the energy that a step moves, and has grown far since it was last negligible.
     cdef Py_ssize_t d
-    cdef double band = first(bands_at(w, w.next)[0]), moved = 0.0, resolved = first(w.head[RESOLVED_BAND])
+    cdef double band = first(bands_at(w, w.next)[0]), resolved = first(w.head[RESOLVED_BAND])
+    cdef real pull, moved = splat(0.0), noise = splat(0.0)
     for d in range(tangent_size(w)):
-        moved += first(magnitude(pull_in(w, w.after)[d]) * w.controller.motion[d])
-    if band < (UNRESOLVED * UNRESOLVED) * moved:
+        pull = magnitude(pull_in(w, w.after)[d])
+        moved, noise = moved + pull * w.controller.motion[d], noise + pull * w.controller.noise[d]
+    band = greater(band, (EPS / NOISE) * first(noise))
+    if band < (UNRESOLVED * UNRESOLVED) * first(moved):
         w.head[RESOLVED_BAND] = splat(band)
-    return band > UNRESOLVED * moved and UNRESOLVED * band > MOST_GROWTH * MOST_GROWTH * resolved > 0
+    return band > UNRESOLVED * first(moved) and UNRESOLVED * band > MOST_GROWTH * MOST_GROWTH * resolved > 0
 
 
 cdef inline bint outruns_the_time(Work* w, double h) noexcept nogil:
-    # Or the time gives out first: a step near its rounding moves further than any before, and drowns in noise.
+    # Or the time gives out first: a step near its rounding moves further than any before, and is mostly noise. That
+    # noise must matter beside the size that longer steps have reached, as it does not where a motion only begins.
     cdef Py_ssize_t d
     cdef Controller* c = &w.controller
     for d in range(tangent_size(w) if is_brief(w, h) and h < UNRESOLVED * first(w.head[LONGEST_STEP]) else 0):
         if 0 < first(c.peak[d]) < first(larger(c.motion[d], c.noise[d])) <= first(c.noise[d]) / UNRESOLVED:
-            return True
+            if 0 < (UNRESOLVED * UNRESOLVED) * first(c.largest[d]) < first(c.noise[d]):
+                return True
     return False
 
 
@@ -6581,6 +6686,7 @@ cdef Outcome change_side(Work* w, Watched kind, Landing* landing, double h) noex
     w.head[SIDE_CHANGES] += 1.0 if again else 1.0 / (1 + w.search.counts[<int>kind])
     w.head[LAST_SWITCH], w.head[NEXT_STEP] = splat(number), splat(h / 2 if again and number >= 0 else h)
     w.cause = STICKS
+    copy(w.controller.peak, w.controller.trial_peak, tangent_size(w))
     if first(w.head[SIDE_CHANGES]) > PLAIN_PATIENCE:
         return FAILED
     if kind == TIME_SWITCHES:
@@ -6676,7 +6782,7 @@ cdef Outcome find_step(Work* w, Slice* plan, double t, double until, double want
                 # If the landing fails, stop short of the switch.
                 aim(w, step, t, h * (step.landing.place / 2 if step.landing.aims else step.landing.place))
                 reach = 1.0
-        elif outruns_the_time(w, h) or (HAS_ENERGY and not wanted and has_collapsed(w)):
+        elif outruns_the_time(w, h) or (HAS_ENERGY and not wanted and loses_energy_in_rounding(w)):
             break
         else:
             w.head[SETBACKS] += 1.0 if landings else 0.0
@@ -6734,6 +6840,7 @@ cdef struct Harvest:
     double start  # the times of the step
     double end
     double passed  # an event up to this time does not stop the run
+    bint ends_on_impulse  # whether the step has landed on a surface that may reflect the motion
     bint stops
     double stop  # the share of the step at which one does
     double stop_time
@@ -6776,6 +6883,8 @@ cdef void locate_event(Work* w, Harvest* found, int e, double share, double valu
         exact.slope = on_path.slope
         close_bracket(w, &exact, on_path.high)
     time = found.start + exact.high * w.path.length if exact.high < 1 else found.end
+    # Its time tells a resumed run to which step it belongs.
+    time = nextafter(time, found.end) if time == found.start else time
     record_event(w, found, e, point_within(w, exact.high, True), time)
     if EVENT_STOPS[e] and exact.high < found.stop and (time - found.passed) / w.path.length >= HALF_DIGITS:
         found.stops, found.stop, found.stop_time = True, exact.high, time
@@ -6797,8 +6906,13 @@ cdef void visit(Work* w, Harvest* found, int e, double share, double value, doub
 
 
 cdef void visit_exactly(Work* w, Harvest* found, int e, double share) noexcept nogil:
+    cdef double value, noise
     watch_output(w, share)
-    visit(w, found, e, share, first(w.search.values[e]), EPS * first(w.search.noise[e]))
+    value, noise = first(w.search.values[e]), EPS * first(w.search.noise[e])
+    if share == 1 and found.ends_on_impulse and fabs(value) <= ROUNDING_BANDS * noise:
+        # The step has landed just short of the surface, and so of an event that lies on it.
+        value = 0.0
+    visit(w, found, e, share, value, noise)
 
 
 cdef bint resolves_events(Work* w, double low, double high) noexcept nogil:
@@ -7035,6 +7149,7 @@ cdef int attend_to_step(Work* w, Slice* plan, double t, double until, Attempt* s
     found.stops = False
     if WATCHED:
         found.start, found.end, found.passed = t, step.end, plan.passed
+        found.ends_on_impulse = IMPULSES and w.adaptive and step.verdict == LANDED
         if not find_events(w, plan, &found):
             take_back(w)
             return RUNNING
@@ -7066,7 +7181,7 @@ cdef inline void commit(Work* w, Attempt* step) noexcept nogil:
         copy(w.events.sides, w.events.side, WATCHED)
         w.head[SEARCHED] = larger(splat(0.0), w.head[SEARCHED] - fabs(step.h))
     if MEMBERS == 1 and w.adaptive:
-        keep_scales(w)
+        keep_scales(w, step.h)
         copy(w.before, w.after, PROBED * tangent_size(w))
         w.probed = True
 
@@ -8127,6 +8242,7 @@ cdef extern from *:
         LDG_SIZED(centre, LDG_SEARCHES * LDG_STATE);
         LDG_SIZED(offsets, LDG_SEARCHES * 2 * LDG_STATE);
         LDG_SIZED(bend, LDG_SEARCHES * LDG_TANGENT);
+        LDG_SIZED(error, LDG_SEARCHES * 2 * LDG_TANGENT);
         LDG_SIZED(y, LDG_SEARCHES * LDG_TANGENT);
         LDG_SIZED(slope, LDG_SEARCHES * LDG_TANGENT);
         LDG_SIZED(point, LDG_STATE + 2 * LDG_INTEGRALS + LDG_CARRIES * LDG_STATE + LDG_ACCOUNTS * LDG_ACCOUNT);

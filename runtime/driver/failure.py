@@ -62,7 +62,7 @@ _CAUSES = {
 _NAMED = (Status.JUMP, Status.STICKS, Status.KINK, Status.AMBIGUOUS, Status.NO_ROOM)
 _SINGULAR = (
     "the system meets a singular position, where the mass matrix is singular or the constraints are "
-    "dependent; take other coordinates, or end the run before it with an event"
+    "dependent; take other coordinates, with their origin nearby, or end the run before it with an event"
 )
 
 
@@ -100,7 +100,7 @@ def failure(record: Floats, plan: Plan, machine: Machine | None, first: Floats) 
     if plan.adaptive and status == Status.STEP_UNDERFLOW and _is_abrupt(record):
         return (
             f"{place}: a motion begins that is too fast for the time, whose last digit is "
-            f"{math.ulp(record[Field.TIME]):.0e} here; count the time from a nearer origin, or slow that motion"
+            f"{math.ulp(record[Field.TIME]):.0e} here; count the time from a nearer origin, or slow it down"
         )
     if plan.adaptive and status in _CAUSES:
         return f"{place}: {_CAUSES[status]}"

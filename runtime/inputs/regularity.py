@@ -39,8 +39,10 @@ def _without_units(count: int, results: list[Values]) -> Iterator[tuple[int, Val
         system = system.reshape(*system.shape[:2], size, size)
         # Units drop out if a coordinate is measured by its inertia, or else by what ties it to others.
         sizes = np.sqrt(np.abs(np.einsum("...ii->...i", system)))
-        for _ in range(2):
+        while True:
             ties = (np.abs(system) / np.where(sizes > 0, sizes, np.inf)[..., None, :]).max(axis=-1)
+            if not (ties[~(sizes > 0)] > 0).any():
+                break
             sizes = np.where(sizes > 0, sizes, ties)
         sizes = np.where(sizes > 0, sizes, 1)
         yield 2, system, sizes[..., None] * sizes[..., None, :]

@@ -67,6 +67,9 @@ cdef double test_step(Work* w, double h, const real* stages, const real* end, do
             measure_damped_noise(w, w.half, h / 2)
             error = error_by_halves(w)
     elif error > 1 or (error > UNRESOLVED and not by_halves and looks_like_noise(w)):
+        if error > 1 and crosses_singularity(w, h) and looks_like_noise(w):
+            # A shorter step would lose still more.
+            allow_for_singularity(w, 1.0)
         measure_noise(w, h, stages)
         allow_for_time(w, h, w.controller.noise)
         error = error_by_halves(w) if by_halves else error_by_defect(w, z)
@@ -90,10 +93,11 @@ cdef inline void add_noise_of_ends(Work* w, double h) noexcept nogil:
 
 cdef inline double project_step(Work* w, double h, const real* stages, real* out) noexcept nogil:
     # Restore the integrals at the end `out` of a step. Gives the error that shows in that.
-    cdef double error = 0.0
+    cdef double shortness, error = 0.0
     cdef int tries
     if crosses_singularity(w, h):
-        allow_for_singularity(w, h)
+        shortness = greater(1.0, first(w.head[LONGEST_STEP]) / (MOST_GROWTH * fabs(h)))
+        allow_for_singularity(w, lesser(1.0, UNRESOLVED * shortness * shortness))
     if is_brief(w, h):
         allow_for_time(w, h, w.controller.allowed)
     for tries in range(KEEPS_ENERGY * (1 + CONSTRAINED)):

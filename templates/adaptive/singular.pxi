@@ -32,24 +32,10 @@ cdef inline bint crosses_singularity(Work* w, double h) noexcept nogil:
     return SINGULAR and w.adaptive and w.controller.to_singularity < HELD_FACTOR * fabs(h)
 
 
-cdef double coarseness(Work* w) noexcept nogil:
-    # How many times more the positions are rounded than a step's motion is, as far from the origin. At least 1.
-    cdef Py_ssize_t d, n = tangent_size(w)
-    cdef double rounding = 0.0, motion = TINY
-    cdef const real* units = w.controller.units
-    for d in range(n if UNITS else 0):
-        if first(units[2 * n + d]):
-            rounding = greater(rounding, first(units[2 * n + d] / units[d]))
-            motion = greater(motion, first(larger(w.controller.peak[d], w.controller.motion[d]) / units[d]))
-    return greater(1.0, rounding / motion)
-
-
-cdef void allow_for_singularity(Work* w, double h) noexcept nogil:
+cdef void allow_for_singularity(Work* w, double share) noexcept nogil:
     # A node lies about a hundredth of the step from it, and the forces there have lost the square of that. So a
-    # step of a usual length keeps eleven digits, and a shorter one fewer.
+    # step keeps eleven digits at best, and is allowed the loss of `share` times half of all.
     cdef Py_ssize_t d
-    cdef double shortness = greater(1.0, first(w.head[LONGEST_STEP]) / (MOST_GROWTH * fabs(h)))
-    cdef double share = HALF_DIGITS * lesser(1.0, UNRESOLVED * shortness * shortness * coarseness(w))
     level(w, w.controller.size, w.gauge)
     for d in range(tangent_size(w)):
-        w.controller.allowed[d] += share * w.gauge[d]
+        w.controller.allowed[d] += (HALF_DIGITS * share) * w.gauge[d]

@@ -273,3 +273,16 @@ def test_a_rod_stops_at_a_turning_point(form, method, stepping, within):
     run = rod(form, method).solve(until=10, parameters={"bias": 0}, **stepping)
     close(run.t[-1], HALF_PERIOD, within)
     assert_swings(run, within)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("sign", [1, -1])
+def test_events_on_either_side_of_a_switch_survive_a_resumption(sign):
+    events = {"tick": {"when": "sin(pi * t / 0.3)"}, "flip": {"when": "floor(t / 0.3) % 2 - 0.5"}}
+    keys = {"group": {"x": "R"}, "vector_field": "floor(t / 0.3) % 2", "initial": {"x": 0}, "events": events}
+    integrator = lie_dg.build(lie_dg.Problem(**keys), "ambient16")
+    whole = integrator.solve(until=sign * 6.15)
+    for k in range(1, 20):
+        parts = integrator.solve(resume=integrator.solve(until=sign * k * 0.3), until=sign * 6.15)
+        for name in events:
+            np.testing.assert_array_equal(parts.events[name].t, whole.events[name].t)

@@ -332,3 +332,15 @@ def test_a_constraint_whose_pieces_join_smoothly_is_followed(stepping):
     run = lie_dg.solve(problem, until=3, **stepping)
     # A fixed step across a jump in the force is of the second order.
     close(run["x"][-1], [np.sin(2), -np.cos(2)], stepping.get("step", 1e-5) ** 2)
+
+
+@pytest.mark.parametrize("options", [{}, {"step": 0.05}], ids=["adaptive", "fixed"])
+def test_an_event_on_a_reflecting_wall_occurs_at_each_hit(options):
+    ball = lie_dg.Problem(
+        group={"q, v": "tangent(R)"},
+        lagrangian="v**2 / 2 - q - (1000 if q < 0 else 0)",
+        initial={"q": 1, "v": 0},
+        events={"floor": {"when": "q", "direction": "down"}},
+    )
+    hits = lie_dg.solve(ball, "ambient16", until=20, **options).events["floor"].t
+    np.testing.assert_allclose(hits, np.sqrt(2) * np.arange(1, 14, 2), rtol=0, atol=1e-10)

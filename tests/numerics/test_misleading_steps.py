@@ -193,3 +193,28 @@ def test_a_family_beside_a_single_variable():
 def test_short_steps_pass_a_singular_position(most):
     linkage = lie_dg.build(Path(__file__).parent / "adaptive_faults" / "double_four_bar.yaml")
     close(linkage.solve(max_step=most)["A"][-1], [0.32845811154081567, 0.9445185381786009], 1e-10)
+
+
+@slow
+@pytest.mark.parametrize("origin", [0, 10])
+def test_rows_beside_a_singular_position_are_found(origin):
+    linkage = built(
+        group={"a, u": "tangent(R(2))", "b, w": "tangent(R(2))"},
+        parameters={"o": 0},
+        lagrangian="dot(u, u) / 2 + dot(w, w) / 2 - 9.81 * (a[1] + b[1])",
+        constraints=["norm(a - [o, 0]) - 1", "norm(b - [o + 2, 0]) - 1", "norm(b - a) - 2"],
+        initial={"a": "[o, -1]", "b": "[o + 2, -1]", "u": [0, 0], "w": [0, 0]},
+    )
+    at = np.linspace(0, 5, 2001)
+    for speed in (5, 7, 8):
+        run = linkage.solve(at=at, parameters={"o": origin}, initial={"u": [speed, 0], "w": [speed, 0]})
+        swing = solve_ivp(
+            lambda _, y: [y[1], -9.81 * np.sin(y[0])],
+            (0, 5),
+            [0, speed],
+            "DOP853",
+            at,
+            rtol=1e-13,
+            atol=1e-14,
+        )
+        close(run["a"][:, 0] - origin, np.sin(swing.y[0]), 1e-8)

@@ -1,0 +1,125 @@
+"""Stiff steps, whose polynomial is far worse than their end, and motions that begin late in time."""
+
+import functools
+
+import numpy as np
+import pytest
+from scipy.integrate import solve_ivp
+
+import lie_dg
+
+slow = pytest.mark.slow
+
+
+def built(**keys):
+    return lie_dg.build(lie_dg.Problem(**keys), "ambient16")
+
+
+@functools.cache
+def follower():
+    return built(
+        group={"x": "R"},
+        parameters={"k": 1, "c": 0.5, "wave": 1, "square": 0},
+        vector_field="k * (wave * cos(t) + square * (1 if t % 1 < 0.5 else 0) - x)",
+        initial={"x": 1},
+        events={"level": {"when": "x - c"}},
+    )
+
+
+def test_a_stiff_run_finds_every_crossing():
+    rng = np.random.default_rng(0)
+    for k, c in zip(10 ** rng.uniform(4, 12, 20), 1 - 10 ** rng.uniform(-3, 0, 20), strict=True):
+        found = follower().solve(until=61, parameters={"k": k, "c": c, "square": 0}).events["level"].t
+        angle = np.arccos(c * np.hypot(1, 1 / k))
+        times = np.add.outer(2 * np.pi * np.arange(11), [-angle, angle]).ravel() + np.arctan(1 / k)
+        np.testing.assert_allclose(found, times[(times > 0) & (times < 61)], rtol=0, atol=1e-9)
+
+
+@pytest.mark.parametrize(("k", "tolerance"), [(1e4, 1e-4), (1e6, 1e-6), (1e9, 1e-9), (1e12, 1e-12)])
+def test_a_stiff_transient_has_no_false_crossings(k, tolerance):
+    given = {"k": k, "c": 0.9, "wave": 0, "square": 1}
+    found = follower().solve(until=9.9, parameters=given, initial={"x": 0}, tolerance=tolerance)
+    delays = np.tile([np.log(10), -np.log(0.9)], 10) / k
+    within = 1e-13 + 100 * tolerance / k
+    np.testing.assert_allclose(found.events["level"].t, np.arange(20) / 2 + delays, rtol=0, atol=within)
+
+
+@functools.cache
+def dosed():
+    rates = {"A": "(1 if dose < t < dose + 1 else 0) - k * A", "B": "k * A - B"}
+    given = {"k": 3000, "dose": 1}
+    return built(group={"A": "R", "B": "R"}, parameters=given, vector_field=rates, initial={"A": 0, "B": 0})
+
+
+@pytest.mark.parametrize("dose", [1, 3e7, 1.7e9])
+def test_a_late_switch_costs_a_stiff_decay_no_digits(dose):
+    run = dosed().solve(start=dose - 1, until=dose + 30, parameters={"dose": dose})
+    assert run["B"][-1] == pytest.approx(3000 / 2999 * -np.expm1(-1) * np.exp(-29), rel=1e-9, abs=0)
+
+
+def test_a_transient_that_the_time_cannot_resolve_is_named():
+    with pytest.raises(lie_dg.StepError, match=r"too fast for the time.*nearer origin"):
+        dosed().solve(until=1.7e9 + 20, parameters={"dose": 1.7e9, "k": 1e7})
+    assert dosed().solve(until=20, parameters={"k": 1e7})["B"][-1] > 0
+
+
+@slow
+def test_a_later_start_costs_a_stiff_oscillator_no_steps():
+    oscillator = built(
+        group={"q, p": "cotangent(R)"},
+        parameters={"t0": 0},
+        hamiltonian="p**2 / 2 + 1e10 * q**2 / 2",
+        bivector="canonical",
+        forces={"p": "-1e6 * p + 1e10 * sin(t - t0)"},
+        initial={"q": 0, "p": 0},
+    )
+    runs = [oscillator.solve(start=t0, until=t0 + 20, parameters={"t0": t0}) for t0 in (0, 100, 1000, 1e5)]
+    for run in runs:
+        assert run["q"][-1] == pytest.approx((1e10 / (1e10 - 1 + 1e6j) * np.exp(20j)).imag, abs=1e-10)
+        assert run.stats["steps"] <= 3 * runs[0].stats["steps"]
+
+
+@slow
+def test_a_very_stiff_relaxation_oscillator_has_its_period():
+    rates = {"x": "y", "y": "1e6 * (1 - x**2) * y - x"}
+    events = {"turn": {"when": "x"}}
+    run = built(group={"x": "R", "y": "R"}, vector_field=rates, initial={"x": 2, "y": 0}, events=events)
+    times = run.solve(until=4e6).events["turn"].t
+    # Dorodnitsyn's expansion, with the first zero of Airy's function.
+    period = (3 - 2 * np.log(2)) * 1e6 + 3 * 2.338107410459767 / 1e2
+    assert times[2] - times[0] == pytest.approx(period, rel=1e-9)
+
+
+def test_a_motion_may_begin_as_any_power_at_any_time():
+    onset = built(
+        group={"x": "R"}, parameters={"c": 1, "a": 0.5}, vector_field="max(0, t - c)**a", initial={"x": 0}
+    )
+    rng = np.random.default_rng(0)
+    for c, a, x in zip(
+        10 ** rng.uniform(0, 9, 60), rng.uniform(0.1, 3, 60), rng.integers(2, size=60), strict=True
+    ):
+        run = onset.solve(until=c + 1, parameters={"c": c, "a": a}, initial={"x": x})
+        assert run["x"][-1] == pytest.approx(x + 1 / (1 + a), abs=1e-11 + 4 * np.spacing(c))
+
+
+def test_a_hertz_contact_is_met_from_afar():
+    disc = built(
+        group={"q, p": "cotangent(R(2))"},
+        parameters={"k": 1},
+        hamiltonian="dot(p, p) / 2 + k * max(0, 1 - norm(q))**2.5",
+        bivector="canonical",
+        initial={"q": [2, 0], "p": [1, 0]},
+    )
+    rng = np.random.default_rng(0)
+    for far, k, b in zip(
+        10 ** rng.uniform(2, 8, 40), 10 ** rng.uniform(1, 6, 40), rng.uniform(0, 0.9, 40), strict=True
+    ):
+
+        def rates(_, y, k=k):
+            r = np.hypot(*y[:2])
+            return [*y[2:], *(2.5 * k * max(0, 1 - r) ** 1.5 / r * y[:2])]
+
+        start = [-np.sqrt(1 - b * b), b, 1, 0]
+        truth = solve_ivp(rates, (0, 2), start, "DOP853", rtol=1e-12, atol=1e-13, first_step=1e-6).y[2:, -1]
+        run = disc.solve(until=2 * far, parameters={"k": k}, initial={"q": [-far, b]})
+        np.testing.assert_allclose(run["p"][-1], truth, rtol=0, atol=1e-8 + 1e-14 * far)
