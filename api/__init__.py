@@ -9,14 +9,16 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from . import _moved
+
 if TYPE_CHECKING:
+    from ._base.errors import BuildError, Error, Notice, ProblemError
     from ._build import build
     from ._derive import derive
+    from ._results.solution import Solution, StepError
     from ._solve import solve
     from .codegen.problem import Problem, load, variable
-    from .runtime.base.errors import BuildError, Error, Notice, ProblemError
     from .runtime.integrator import Integrator
-    from .runtime.results.solution import Solution, StepError
 
     __version__: str
 
@@ -42,10 +44,13 @@ _HOMES = {
     "derive": "._derive",
     "solve": "._solve",
     **dict.fromkeys(["Problem", "load", "variable"], ".codegen.problem"),
-    **dict.fromkeys(["BuildError", "Error", "Notice", "ProblemError"], ".runtime.base.errors"),
+    **dict.fromkeys(["BuildError", "Error", "Notice", "ProblemError"], "._base.errors"),
     "Integrator": ".runtime.integrator",
-    **dict.fromkeys(["Solution", "StepError"], ".runtime.results.solution"),
+    **dict.fromkeys(["Solution", "StepError"], "._results.solution"),
 }
+
+
+_moved.register()
 
 
 def __getattr__(name: str) -> object:

@@ -8,14 +8,14 @@ import re
 import unicodedata
 from pathlib import Path
 
+from ._base import files
+from ._base.arrays import Floats
+from ._base.errors import ProblemError
+from ._evaluation.values import Setup
 from ._recipe import Recipe, buildable, generator_digest, remembered
 from .codegen import methods
 from .codegen.problem import Problem, load
-from .runtime.base import files
-from .runtime.base.arrays import Floats
-from .runtime.base.errors import ProblemError
 from .runtime.inputs.checks import Checks
-from .runtime.inputs.values import Setup
 from .runtime.integrator import Integrator
 from .runtime.kernel.plan import DEFAULT_METHOD
 from .runtime.toolchain import cache, loader

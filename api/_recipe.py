@@ -10,10 +10,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from ._base.collector import collection_paused
 from .codegen import methods
 from .codegen.model import Model
 from .codegen.problem import Problem
-from .runtime.base.collector import collection_paused
 from .runtime.toolchain import cache
 
 
@@ -86,12 +86,12 @@ def _solver() -> str:
 @functools.cache
 def generator_digest() -> str:
     """A digest of all the code that has a say in a kernel's source."""
-    from . import codegen, runtime
+    from . import _evaluation, codegen, runtime
 
     paths = [Path(__file__), Path(__file__).with_name("_build.py")]
     generator = Path(codegen.__path__[0])
     # The templates are not imported, since that would load Jinja.
-    for top in (generator, generator.with_name("templates"), runtime.__path__[0]):
+    for top in (generator, generator.with_name("templates"), runtime.__path__[0], _evaluation.__path__[0]):
         for folder, children, names in os.walk(top):
             children[:] = sorted(set(children) - {"__pycache__"})
             paths += [Path(folder, name) for name in sorted(names) if not name.startswith((".", "solver_"))]

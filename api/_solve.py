@@ -7,9 +7,9 @@ import os
 from typing import Any
 
 from ._build import ProblemLike, _choose, build
+from ._results.solution import Solution
 from .codegen.problem import Problem, find, load
 from .runtime.kernel.plan import DEFAULT_METHOD
-from .runtime.results.solution import Solution
 
 #: The bytes from which a file is not remembered.
 _LARGE = 1 << 16

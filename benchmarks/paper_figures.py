@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import lie_dg
-from lie_dg.runtime.results.plots import draw_sphere
+from lie_dg._results.plots import draw_sphere
 
 FIGURES = Path(__file__).parent.parent / "docs" / "figures"
 # The rigid body at t = 1, from an implementation that shares no code with this one.

@@ -9,11 +9,11 @@ from pathlib import Path
 import click
 import numpy as np
 
+from .._base.errors import Error, ProblemError
 from .._build import build
+from .._results.solution import Solution
 from ..codegen.methods import METHODS
 from ..codegen.problem import load
-from ..runtime.base.errors import Error, ProblemError
-from ..runtime.results.solution import Solution
 from . import options, values
 from .text import duration, print_table
 from .trial import Trial, measure
@@ -56,7 +56,7 @@ def command(
     if not step:
         raise ProblemError("--step: a step of zero never advances; give a positive step")
     if plot is not None:
-        from ..runtime.results.plots import picture_path
+        from .._results.plots import picture_path
 
         picture = picture_path(plot)
 
@@ -102,8 +102,8 @@ def _order(trial: Trial) -> str:
 def _draw(trials: dict[str, Trial], title: str, path: Path) -> None:
     from matplotlib.figure import Figure
 
-    from ..runtime.results.plots import save
-    from ..runtime.results.plots.drawing import legend, printable
+    from .._results.plots import save
+    from .._results.plots.drawing import legend, printable
 
     figure = Figure(figsize=(13.5, 4.2), layout="constrained")
     order, energy, cost = figure.subplots(1, 3)

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import click
 
+from .._base import files
+from .._base.arguments import unknown
+from .._base.errors import ProblemError
 from ..codegen.problem import load, shipped
-from ..runtime.base import files
-from ..runtime.base.arguments import unknown
-from ..runtime.base.errors import ProblemError
 from .text import print_table
 
 

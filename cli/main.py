@@ -12,7 +12,7 @@ from importlib import import_module
 
 import click
 
-from ..runtime.base.errors import Error, Notice, ProblemError
+from .._base.errors import Error, Notice, ProblemError
 
 COMMANDS = ("generate", "run", "check", "derive", "compare", "examples", "methods", "cache")
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
@@ -26,7 +26,7 @@ class _Commands(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
-            from ..runtime.base.arguments import unknown
+            from .._base.arguments import unknown
 
             ctx.fail(unknown("command", cmd_name, COMMANDS))
         command: click.Command = import_module(f".{cmd_name}", __package__).command

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 from pathlib import Path
 
+from .._base.errors import ProblemError
 from ..codegen.problem import Problem
-from ..runtime.base.errors import ProblemError
 from . import tables
 from .values import Assignment, assignment
 

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from .._base.arguments import describe
+from .._base.errors import ProblemError
 from ..codegen.methods import method as method_named
 from ..codegen.problem import Problem, evaluate_text
-from ..runtime.base.arguments import describe
-from ..runtime.base.errors import ProblemError
 
 # Click's class takes a type argument only since 8.4.
 if TYPE_CHECKING:

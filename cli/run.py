@@ -10,13 +10,13 @@ from typing import Any
 
 import click
 
+from .._base import files
+from .._base.arrays import Floats
+from .._base.errors import Error, ProblemError
 from .._build import build
+from .._results.solution import Ensemble, Solution, StepError
 from ..codegen.problem import Problem, evaluate_text, load
-from ..runtime.base import files
-from ..runtime.base.arrays import Floats
-from ..runtime.base.errors import Error, ProblemError
 from ..runtime.kernel.plan import DEFAULT_METHOD, SOLVERS
-from ..runtime.results.solution import Ensemble, Solution, StepError
 from . import options, summary, values
 from .options import NUMBER
 
@@ -89,7 +89,7 @@ def command(
 
         columns = read_members(problem, members)
     if resume is not None:
-        from ..runtime.results import journal
+        from .._results import journal
 
         saved = journal.load(resume, newest=True)
         method, many = method or saved.layout.method or None, many or saved.members is not None
@@ -122,7 +122,7 @@ def command(
 
 
 def _check_picture(problem: Problem, plot: str | None, draw: tuple[str, ...]) -> None:
-    from ..runtime.results.plots import chosen, picture_path
+    from .._results.plots import chosen, picture_path
 
     if plot is None:
         raise ProblemError("--draw chooses the panels of a picture; give --plot IMAGE too")

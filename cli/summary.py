@@ -7,8 +7,8 @@ from collections.abc import Iterator
 import click
 import numpy as np
 
-from ..runtime.base.arrays import Floats
-from ..runtime.results.solution import Ensemble, Solution
+from .._base.arrays import Floats
+from .._results.solution import Ensemble, Solution
 from .text import counted, duration, print_table
 
 #: A variable with more numbers than this is not printed.

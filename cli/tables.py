@@ -14,11 +14,11 @@ from pathlib import Path
 
 import numpy as np
 
+from .._base.arguments import describe
+from .._base.arrays import Floats
+from .._base.errors import Notice, ProblemError
 from ..codegen.problem import evaluate_text
-from ..codegen.reading.text import _LOOK_ALIKES, _decode
-from ..runtime.base.arguments import describe
-from ..runtime.base.arrays import Floats
-from ..runtime.base.errors import Notice, ProblemError
+from ..codegen.reading.documents.text import _LOOK_ALIKES, _decode
 
 _MOST_BYTES = 256 << 20
 #: How far down the header may stand.

@@ -9,8 +9,8 @@ from functools import cache
 
 import numpy as np
 
+from .._results.solution import Solution, StepError
 from ..runtime.kernel.plan import MOST_STEPS
-from ..runtime.results.solution import Solution, StepError
 
 #: The order is measured over this many of the given steps: few enough that chaos does not hide it.
 _HORIZON = 48

@@ -12,11 +12,11 @@ from typing import Any
 
 import numpy as np
 
+from .._base.arguments import as_numbers, describe, unknown
+from .._base.arrays import Floats
+from .._base.errors import ProblemError
 from ..codegen.problem import Problem, evaluate_text
-from ..codegen.reading.quoting import split_outside_brackets
-from ..runtime.base.arguments import as_numbers, describe, unknown
-from ..runtime.base.arrays import Floats
-from ..runtime.base.errors import ProblemError
+from ..codegen.reading.documents.quoting import split_outside_brackets
 
 _TEXTS = (".csv", ".tsv", ".txt", ".dat")
 _LABEL = re.compile(r"([^\[\]]+?)\s*((?:\[\s*[0-9]{1,9}(?:\s*,\s*[0-9]{1,9})*\s*\])*)(?:\.(real|imag))?")

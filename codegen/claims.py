@@ -1,4 +1,4 @@
-"""What a problem claims, as formulas that `runtime.checks` evaluates.
+"""What a problem claims, as formulas that `runtime/inputs/checks.py` evaluates.
 
 An identity is tested against the rounding error of its own terms, so no verdict depends on units. Beside
 the state, the formulas read the roles "size" (of each stored number) and "noise" (by factor, in [-1, 1]).
@@ -13,20 +13,21 @@ from typing import Any
 
 import numpy as np
 
-from .constraints import Bound
-from .dynamics import Dynamics, Tangent
-from .graph import arrays, calculus, matrix, real
-from .graph.forward import rounding
+from .graph import arrays, matrix, real
+from .graph.derivatives import calculus
+from .graph.derivatives.forward import rounding
 from .graph.matrix import Array
 from .graph.node import Node, walk
 from .graph.rewrite import substitute_in
-from .masses import unlike_masses
 from .model import Block, Factor, Inertia, Model
 from .program import serialise
-from .reading.scope import stored
-from .reading.structure import formulas_of
+from .reading.formulas.scope import stored
+from .reading.keys.structure import formulas_of
 from .spaces.constrained import DeclaredManifold
 from .spaces.flat import Flat
+from .system.constraints import Bound
+from .system.dynamics import Dynamics, Tangent
+from .system.masses import unlike_masses
 
 #: Two sides that should be equal, and a message with {a} and {b} for their values.
 _Equation = tuple[Node, Node, str]

@@ -7,10 +7,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..runtime.base.errors import Notice, ProblemError
-from .dynamics import Dynamics
+from .._base.errors import Notice, ProblemError
 from .graph.node import Node, walk
 from .model import Model
+from .system.dynamics import Dynamics
 
 #: The characters of C for an operation of the field, a coordinate, and a coordinate and constraint together.
 _OPERATION, _COORDINATE, _CONSTRAINT = 280, 2000, 150

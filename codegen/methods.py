@@ -5,7 +5,7 @@ from __future__ import annotations
 import difflib
 from dataclasses import dataclass
 
-from ..runtime.base.errors import ProblemError
+from .._base.errors import ProblemError
 
 
 @dataclass(frozen=True)

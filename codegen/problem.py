@@ -11,22 +11,23 @@ from typing import Any
 
 import numpy as np
 
-from ..runtime.base.arguments import as_numbers, unknown
-from ..runtime.base.arrays import Floats
-from ..runtime.base.errors import Notice, ProblemError
-from ..runtime.inputs.values import Setup
+from .._base.arguments import as_numbers, unknown
+from .._base.arrays import Floats
+from .._base.errors import Notice, ProblemError
+from .._evaluation.values import Setup
 from .graph.overflow import tamed
 from .methods import METHODS
 from .model import Model
-from .reading import doubts, reader
-from .reading.defaults import Defaults, parameter_value
-from .reading.document import Item, from_python
-from .reading.ledger import Ledger
-from .reading.scope import Scope
-from .reading.spaces import read_space
-from .reading.tokens import name_of
-from .reading.tree import Tree
-from .reading.values import Value
+from .reading.documents import doubts
+from .reading.documents.document import Item, from_python
+from .reading.formulas.ledger import Ledger
+from .reading.formulas.scope import Scope
+from .reading.formulas.values import Value
+from .reading.keys import reader
+from .reading.keys.defaults import Defaults, parameter_value
+from .reading.keys.spaces import read_space
+from .reading.syntax.tokens import name_of
+from .reading.syntax.tree import Tree
 
 
 class Problem:
@@ -68,7 +69,7 @@ class Problem:
         `parameters` and `initial` are keyed by SymPy's own objects. The coordinate q1(t) is named `q1`, and
         its rate `q1_dot`, which starts at zero unless it is given. Other keys are those of a problem.
         """
-        from .reading.lagranges_method import keys_of
+        from .reading.from_sympy.lagranges_method import keys_of
 
         found = keys_of(method, parameters, initial)
         for key in ("group", "lagrangian", "constraints", "forces"):
@@ -109,7 +110,7 @@ class Problem:
             model = reader.finish(self._document, self._reading).rewritten(tamed)
             vet(model)
             if model.mechanics is not None:
-                from .mechanics import lowered
+                from .system.mechanics import lowered
 
                 model = lowered(model)
             self._finished = model
@@ -175,7 +176,7 @@ def find(source: str | os.PathLike[str]) -> str:
 
 def load(source: str | os.PathLike[str]) -> Problem:
     """The problem in a file, or the shipped one of that name."""
-    from .reading.yaml_file import from_file
+    from .reading.documents.yaml_file import from_file
 
     path, problem = Path(find(source)), Problem.__new__(Problem)
     problem.__setstate__((from_file(path), path.stem))
@@ -188,7 +189,7 @@ def variable(name: str, space: str) -> Any:
 
     `variable("q, p", "cotangent(R(3))")` gives a pair. For a declared space, name the shape: "R(3)".
     """
-    from .reading.symbolic import symbols_of
+    from .reading.from_sympy.expressions import symbols_of
 
     item = from_python(space, ("variable", name))
     with item.blamed():

@@ -1,4 +1,4 @@
-"""Graphs as plain data, for `runtime.program` to evaluate and for a digest to cover."""
+"""Graphs as plain data, for the interpreter of `api/_evaluation` and for the digests of the cache."""
 
 from __future__ import annotations
 

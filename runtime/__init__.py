@@ -1,5 +1,1 @@
-"""Compiles, checks, drives and saves. It imports neither SymPy nor the generator."""
-
-from . import moved
-
-moved.register()
+"""Builds, checks and drives a kernel. It imports neither SymPy nor the generator."""

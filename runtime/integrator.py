@@ -12,22 +12,22 @@ from typing import TYPE_CHECKING, Any, TextIO
 
 from numpy.typing import ArrayLike
 
-from .base.arguments import plain_name
-from .base.arrays import Floats
-from .base.errors import Notice, ProblemError
-from .base.files import PathLike
-from .base.progress import Progress
+from .._base.arguments import plain_name
+from .._base.arrays import Floats
+from .._base.errors import Notice, ProblemError
+from .._base.files import PathLike
+from .._base.progress import Progress
+from .._evaluation.values import Setup, Start
+from .._results.contents import Origin
+from .._results.solution import Ensemble, Solution
 from .driver.machines import Machines
 from .driver.request import Request
 from .driver.solve import solve
 from .inputs.checks import Checks, MassNotice
 from .inputs.sampling import ROUNDING
-from .inputs.values import Setup, Start
 from .kernel import atol as absolute
 from .kernel.contract import INTERFACE
 from .kernel.plan import DEFAULT_METHOD, HIGH_ORDER, USUAL_TOLERANCE, plan_of, settle
-from .results.contents import Origin
-from .results.solution import Ensemble, Solution
 from .toolchain.kernels import Kernels, from_module
 
 if TYPE_CHECKING:

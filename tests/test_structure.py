@@ -2,19 +2,22 @@
 
 import ast
 import graphlib
+import tomllib
+from collections import Counter
 from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
-#: What each part of the runtime may import, beside itself.
+#: What each part may import, beside itself. The generator and the runtime share the first three.
 LAYERS = {
-    "base": set(),
-    "kernel": {"base"},
-    "inputs": {"base"},
-    "results": {"base"},
-    "toolchain": {"base", "kernel"},
-    "driver": {"base", "kernel", "inputs", "results", "toolchain"},
-    "integrator": {"base", "kernel", "inputs", "results", "toolchain", "driver"},
-    "moved": set(),
+    "_base": set(),
+    "_evaluation": {"_base"},
+    "_results": {"_base"},
+    "runtime.kernel": {"_base"},
+    "runtime.inputs": {"_base", "_evaluation"},
+    "runtime.toolchain": {"_base", "runtime.kernel"},
+    "runtime.driver": {"_base", "_evaluation", "_results", "runtime"},
+    "runtime.integrator": {"_base", "_evaluation", "_results", "runtime"},
+    "codegen": {"_base", "_evaluation", "problems", "templates", "runtime.kernel.contract"},
 }
 
 
@@ -50,15 +53,32 @@ def test_no_import_runs_in_a_circle():
     assert set(graphlib.TopologicalSorter(graph).static_order()) >= set(graph)
 
 
-def test_the_runtime_keeps_its_layers():
+def within(name, part):
+    return f"{'.'.join(name)}.".startswith(f"{part}.")
+
+
+def test_each_part_keeps_to_its_layer():
     wrong = [
         (name, target)
         for name, targets in imports().items()
-        if name[:1] == ("runtime",) and len(name) > 1
+        for part, allowed in LAYERS.items()
+        if within(name, part)
         for target in targets
-        if target[0] != "runtime" or target[1] not in {name[1], *LAYERS[name[1]]}
+        if not any(within(target, one) for one in (part, *allowed))
     ]
     assert wrong == []
+
+
+def test_the_runtime_is_thin_and_no_folder_of_the_generator_is_crowded():
+    assert sum(len(path.read_text().splitlines()) for path in (ROOT / "runtime").rglob("*.py")) <= 5000
+    folders = Counter(path.parent for path in (ROOT / "codegen").rglob("*.py"))
+    assert max(folders.values()) <= 16
+
+
+def test_every_package_is_installed():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
+    found = {".".join(("lie_dg", *name)) for name, path in modules().items() if path.stem == "__init__"}
+    assert found == set(listed)
 
 
 def test_the_solver_and_the_loop_hold_no_template():

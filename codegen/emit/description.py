@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...runtime.base.arrays import as_pairs
+from ..._base.arrays import as_pairs
 from ...runtime.kernel.contract import INTERFACE
 from ..scheme.derivation import Derivation
 from .storage import Storage

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from ...runtime.inputs.operations import operation
+from ..._evaluation.operations import operation
 from ..graph.node import Node
 from .dialect import Dialect
 

@@ -8,7 +8,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from ...runtime.inputs.operations import FAMILIES
+from ..._evaluation.operations import FAMILIES
 from ..graph import arrays, index
 from ..graph.node import Node, closed_by, walk
 from ..graph.real import ZERO

@@ -9,11 +9,11 @@ from ... import templates
 from ...runtime.kernel import contract
 from ..graph import arrays, index, real
 from ..graph.node import Node
+from ..scheme.control.units import has_units
 from ..scheme.derivation import MODAL_STAGES, Derivation
 from ..scheme.layout import Layout, write_numbers
 from ..scheme.routine import Routine
 from ..scheme.tableau import SAMPLES
-from ..scheme.units import has_units
 from . import dialect, lowering, tables
 from .description import describe
 from .function import Function, write

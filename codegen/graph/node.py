@@ -13,7 +13,7 @@ from functools import lru_cache
 from typing import Any
 from weakref import WeakValueDictionary
 
-from ...runtime.inputs.operations import STRUCTURE, Kind
+from ..._evaluation.operations import STRUCTURE, Kind
 
 NO_LOOPS: frozenset[Node] = frozenset()
 

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from ...runtime.inputs.operations import FAMILIES, FUNCTIONS
+from ..._evaluation.operations import FAMILIES, FUNCTIONS
 from .node import ARITHMETIC, Node, make
 
 Real = Node | float

@@ -1,8 +1,8 @@
-"""Functions that are given by samples. `runtime/inputs/samples.py` describes their tables."""
+"""Functions that are given by samples. `api/_evaluation/samples.py` describes their tables."""
 
 from __future__ import annotations
 
-from ...runtime.inputs.samples import ORDERS
+from ..._evaluation.samples import ORDERS
 from . import arrays, index, real
 from .node import Node, make
 

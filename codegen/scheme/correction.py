@@ -7,7 +7,8 @@ from functools import cache
 
 import sympy
 
-from ..graph import real, rules
+from ..graph import real
+from ..graph.derivatives import rules
 from ..graph.node import Node
 
 #: A first integral at the end of the step, and the value that it should have there.

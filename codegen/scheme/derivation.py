@@ -8,30 +8,30 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..ambient import AmbientDynamics
-from ..constraints import Bound
-from ..dynamics import Dynamics, Tangent
 from ..graph import arrays, index, matrix, real
-from ..graph.forward import tangents
+from ..graph.derivatives.forward import tangents
 from ..graph.matrix import Array
 from ..graph.node import Node, make, placeholders
 from ..graph.rewrite import substitute
 from ..graph.switches import may_jump, switches_in
 from ..methods import Method
 from ..model import Model
-from . import features, units
-from .adaptive import Adaptive
+from ..system.ambient import AmbientDynamics
+from ..system.constraints import Bound
+from ..system.dynamics import Dynamics, Tangent
 from .clock import Clock
-from .features import features_in
+from .control import features, units
+from .control.adaptive import Adaptive
+from .control.features import features_in
+from .control.holding import Holding
+from .control.watching import Watching
 from .gauges import Gauges, jitter
 from .halves import Halves
-from .holding import Holding
 from .layout import Layout, Points, read_numbers, starts, write_numbers, write_sites
 from .phases import has_phases
 from .routine import Routine
 from .sides import Sides
 from .stage import EPS, Chart, differentials_of, sharpened
-from .watching import Watching
 
 #: The largest dimension for which Newton's method may keep a dense Jacobian.
 DENSE = 64

@@ -8,12 +8,12 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ..dynamics import Dynamics, Tangent, mix
 from ..graph import arrays, matrix, real
-from ..graph.forward import rounding
+from ..graph.derivatives.forward import rounding
 from ..graph.matrix import Array
 from ..graph.node import Node, walk
 from ..graph.time import TIME
+from ..system.dynamics import Dynamics, Tangent, mix
 from .correction import TINY
 from .layout import Layout, read_numbers, write_numbers
 from .routine import Routine

@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ..dynamics import Dynamics
 from ..graph import arrays, index, matrix, real
 from ..graph.node import Node, walk
 from ..graph.rewrite import substitute
+from ..system.dynamics import Dynamics
 from .layout import Layout, read_numbers, write_numbers
 from .routine import Routine
 

@@ -11,13 +11,13 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from ..dynamics import Tangent
 from ..graph import arrays, index, matrix
 from ..graph.index import Integer
 from ..graph.matrix import Array
 from ..graph.node import Node
 from ..graph.real import Real
 from ..model import Factor, Model
+from ..system.dynamics import Tangent
 
 Points = list[Array]
 

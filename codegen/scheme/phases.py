@@ -10,11 +10,11 @@ from functools import partial
 
 import numpy as np
 
-from ..dynamics import Dynamics, Tangent
 from ..graph import arrays, matrix, real
 from ..graph.matrix import Array
 from ..graph.node import Node
 from ..spaces.flat import ComplexFlat
+from ..system.dynamics import Dynamics, Tangent
 from .correction import TINY
 
 #: A norm is kept if its rate is below this share of its terms.

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from ..graph import arrays
-from ..graph.forward import tangents
+from ..graph.derivatives.forward import tangents
 from ..graph.node import Node, walk
 from ..graph.rewrite import substitute
 

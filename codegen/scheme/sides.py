@@ -5,10 +5,10 @@ from __future__ import annotations
 import functools
 from typing import Any
 
-from ..dynamics import Dynamics, Tangent
 from ..graph import real
 from ..graph.node import Node
 from ..methods import Method
+from ..system.dynamics import Dynamics, Tangent
 from . import correction
 from .clock import Signals
 from .layout import Layout, read_numbers, write_numbers

@@ -10,12 +10,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
-from ..dynamics import Dynamics, Tangent, mix
-from ..graph import arrays, calculus, matrix, real
+from ..graph import arrays, matrix, real
+from ..graph.derivatives import calculus
 from ..graph.matrix import Array
 from ..graph.node import Node
 from ..graph.rewrite import substitute_in
 from ..model import Model
+from ..system.dynamics import Dynamics, Tangent, mix
 from . import phases
 from .correction import TINY
 from .layout import Layout, Points, read_numbers

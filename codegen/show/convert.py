@@ -10,8 +10,8 @@ from typing import Any
 
 import sympy
 
-from ...runtime.inputs.samples import ORDERS
-from ..graph import rules
+from ..._evaluation.samples import ORDERS
+from ..graph.derivatives import rules
 from ..graph.matrix import entries
 from ..graph.node import Node, walk
 from ..graph.real import ZERO

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..dynamics import Tangent, mix
-from ..graph import arrays, index, matrix, real, rules
-from ..graph.forward import tangents
+from ..graph import arrays, index, matrix, real
+from ..graph.derivatives import rules
+from ..graph.derivatives.forward import tangents
 from ..graph.matrix import Array
 from ..graph.node import Node
 from ..graph.rewrite import substitute, substitute_in
@@ -19,6 +19,7 @@ from ..scheme.derivation import Derivation
 from ..scheme.layout import read_numbers
 from ..scheme.stage import Chart, differentials_of, stage
 from ..scheme.tableau import tableau
+from ..system.dynamics import Tangent, mix
 
 
 def vector(derivation: Derivation, role: str) -> Tangent:

@@ -8,13 +8,13 @@ from functools import cached_property, partial
 import numpy as np
 import sympy
 
-from ..dynamics import Tangent
 from ..graph import arrays, time
 from ..graph.matrix import Array
 from ..graph.node import Node
 from ..methods import Method
 from ..model import Model
 from ..scheme.derivation import Derivation
+from ..system.dynamics import Tangent
 from . import names, report, typeset
 from .convert import Converter, Expr, Named
 from .equations import Equations
@@ -70,7 +70,7 @@ class Formulas:
 
     @cached_property
     def parameters(self) -> dict[str, Expr]:
-        from ..reading.symbolic import symbols_of
+        from ..reading.from_sympy.expressions import symbols_of
 
         return {
             p.name: symbols_of(p.name, p.shape[: len(p.shape) - p.is_complex], p.table, p.is_complex)

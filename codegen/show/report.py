@@ -10,11 +10,11 @@ from functools import partial
 import numpy as np
 import sympy
 
-from ..dynamics import Tangent
 from ..graph import arrays, matrix, real
-from ..graph.forward import tangents
+from ..graph.derivatives.forward import tangents
 from ..graph.matrix import Array
 from ..graph.node import Node, walk
+from ..system.dynamics import Tangent
 from . import statements
 from .convert import Converter, Expr, Named, exact
 from .equations import Equations

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..reading.tree import Tree
+from ..reading.syntax.tree import Tree
 
 _IF, _OR, _AND, _NOT, _COMPARE, _SUM, _PRODUCT, _SIGN, _POWER, _ATOM = range(10)
 _BINDING = {

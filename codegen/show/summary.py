@@ -6,8 +6,8 @@ import math
 import textwrap
 from collections.abc import Collection, Iterator, Mapping
 
-from ...runtime.base.arrays import Floats
-from ..reading.document import Item
+from ..._base.arrays import Floats
+from ..reading.documents.document import Item
 from ..scheme.derivation import Derivation
 from .names import in_prose, unmistakable, users
 from .notation import text_of

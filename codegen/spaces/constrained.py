@@ -5,7 +5,8 @@ from __future__ import annotations
 import copy
 from collections.abc import Callable
 
-from ..graph import calculus, matrix, real
+from ..graph import matrix, real
+from ..graph.derivatives import calculus
 from ..graph.matrix import Array
 from ..graph.node import Node
 from .base import Space

@@ -11,7 +11,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..graph import calculus, matrix, real
+from ..graph import matrix, real
+from ..graph.derivatives import calculus
 from ..graph.matrix import Array
 from ..graph.node import Node
 from .base import Space, SpaceError

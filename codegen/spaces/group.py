@@ -10,7 +10,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ..graph import calculus, matrix
+from ..graph import matrix
+from ..graph.derivatives import calculus
 from ..graph.matrix import Array
 from .base import Space
 

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..graph import calculus, matrix
+from ..graph import matrix
+from ..graph.derivatives import calculus
 from ..graph.matrix import Array
 from .group import Group
 

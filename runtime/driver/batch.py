@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Counts, Floats
+from ..._base.arrays import Counts, Floats
+from ..._results import buffers, sinks
 from ..kernel.contract import HEAD, Field, Status
 from ..kernel.interface import Machine
 from ..kernel.plan import Plan, most_rows
 from ..kernel.statistics import statistics
-from ..results import buffers, sinks
 from ..toolchain.kernels import Kernels
 from .failure import failure
 from .request import expected_rows

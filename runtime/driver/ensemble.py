@@ -14,15 +14,15 @@ from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..base import files
-from ..base.arrays import Counts
-from ..base.errors import Error, Notice
-from ..base.progress import SLICE, Monitor, interruption
+from ..._base import files
+from ..._base.arrays import Counts
+from ..._base.errors import Error, Notice
+from ..._base.progress import SLICE, Monitor, interruption
+from ..._results import buffers, sinks
+from ..._results.solution import Ensemble
+from ..._results.spool import Spool
 from ..kernel.interface import Machine
 from ..kernel.plan import count
-from ..results import buffers, sinks
-from ..results.solution import Ensemble
-from ..results.spool import Spool
 from ..toolchain.kernels import Kernels
 from .batch import Batch, Shared
 from .executors import DISTANT, pool_of
@@ -32,7 +32,7 @@ from .request import Request, expected_rows, layout_of
 from .streaming import StreamingBatch
 
 if TYPE_CHECKING:
-    from ..results.journal import Journal
+    from ..._results.journal import Journal
 
 #: Batches for each thread: enough for all to end at about the same time.
 _SHARES = 16
@@ -52,7 +52,7 @@ def solve(
     output, journal, folder = request.output, None, None
     with contextlib.ExitStack() as stack:
         if output is not None and not sinks.is_stream(output):
-            from ..results.journal import Journal
+            from ..._results.journal import Journal
 
             output = files.run_path(output)
             stack.enter_context(files.writing(output))

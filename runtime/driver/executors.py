@@ -10,8 +10,8 @@ from collections.abc import Collection
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from typing import Any
 
-from ..base.arrays import Floats
-from ..base.errors import ProblemError
+from ..._base.arrays import Floats
+from ..._base.errors import ProblemError
 from .batch import Batch, Outcome, Shared
 
 #: How many batches a cluster, whose workers come and go, is given at once.

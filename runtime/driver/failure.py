@@ -8,13 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..base.arrays import Floats, as_pairs
-from ..inputs.interpreter import TIME
+from ..._base.arrays import Floats, as_pairs
+from ..._evaluation.interpreter import TIME
+from ..._results.rows import LEADING
 from ..inputs.regularity import has_degenerated
 from ..kernel.contract import HEAD, Field, Status
 from ..kernel.interface import Machine
 from ..kernel.plan import Plan
-from ..results.rows import LEADING
 
 REWEIGHTED = (
     "a step had no solution with the Euclidean weights of the energy correction, so the run went on with "

@@ -8,13 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ..base.arrays import Counts, Floats
+from ..._base.arrays import Counts, Floats
+from ..._results import buffers
+from ..._results.contents import Contents, Members, Origin
+from ..._results.rows import RowLayout
+from ..._results.spool import Spool, padded
 from ..kernel.contract import HEAD
 from ..kernel.statistics import statistics
-from ..results import buffers
-from ..results.contents import Contents, Members, Origin
-from ..results.rows import RowLayout
-from ..results.spool import Spool, padded
 from .batch import Outcome
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from ..base.arrays import Floats
+from ..._base.arrays import Floats
 from ..kernel.interface import Kernel, Machine
 from .request import layout_of
 

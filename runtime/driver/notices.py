@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from ..base.arrays import Floats
+from ..._base.arrays import Floats
 from ..kernel.contract import Field
 from ..kernel.plan import HIGH_ORDER, Plan
 

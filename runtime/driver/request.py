@@ -5,12 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from ..base.arrays import Floats
-from ..base.progress import Progress
+from ..._base.arrays import Floats
+from ..._base.progress import Progress
+from ..._results.contents import Origin
+from ..._results.rows import RowLayout
 from ..kernel.interface import Kernel, Machine
 from ..kernel.plan import Plan, most_rows
-from ..results.contents import Origin
-from ..results.rows import RowLayout
 
 if TYPE_CHECKING:
     from .resume import Saved

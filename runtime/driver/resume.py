@@ -10,16 +10,16 @@ from typing import Any
 
 import numpy as np
 
-from ..base.arrays import Floats
-from ..base.errors import ProblemError
+from ..._base.arrays import Floats
+from ..._base.errors import ProblemError
+from ..._results import older
+from ..._results.contents import Origin
+from ..._results.sinks import Output
+from ..._results.solution import Solution
 from ..kernel import records
 from ..kernel.contract import ACCOUNT, Field, Status
 from ..kernel.interface import Machine
 from ..kernel.plan import MOST_STEPS, Plan, plan_of, settle
-from ..results import older
-from ..results.contents import Origin
-from ..results.sinks import Output
-from ..results.solution import Solution
 from .trajectory import Trajectory
 
 #: The options that shape the rows already computed, each with its value when it is not given.
@@ -36,7 +36,7 @@ _FIXED = {
 
 def method_of(source: Any) -> str | None:
     """That of the run which the `resume` argument names, if it tells."""
-    from ..results import journal
+    from ..._results import journal
 
     return (
         source if isinstance(source, Solution) else journal.load(source, newest=True).layout
@@ -52,7 +52,7 @@ class Saved:
         if isinstance(source, Solution):
             self.run = source._contents()
         else:
-            from ..results import journal
+            from ..._results import journal
 
             self.run = journal.load(source, newest=True)
         origin = self.run.origin

@@ -7,17 +7,17 @@ from contextlib import AbstractContextManager, nullcontext
 
 import numpy as np
 
-from ..base import files
-from ..base.arrays import Floats
-from ..base.errors import Notice
-from ..base.progress import Monitor, interruption
+from ..._base import files
+from ..._base.arrays import Floats
+from ..._base.errors import Notice
+from ..._base.progress import Monitor, interruption
+from ..._results import sinks
+from ..._results.contents import Contents, SavedRecord
+from ..._results.rows import RowLayout
+from ..._results.solution import Solution, StepError
 from ..kernel.contract import Field
 from ..kernel.records import FIELDS
 from ..kernel.statistics import statistics
-from ..results import sinks
-from ..results.contents import Contents, SavedRecord
-from ..results.rows import RowLayout
-from ..results.solution import Solution, StepError
 from .failure import REWEIGHTED, failure
 from .machines import Machines
 from .notices import Advice
@@ -84,6 +84,6 @@ def _output(
         return nullcontext(sinks.in_memory(layout.row_size, events, expected))
     if sinks.is_stream(request.output):
         return sinks.streaming(request.output, layout, events)
-    from ..results.journal import journaling
+    from ..._results.journal import journaling
 
     return journaling(files.run_path(request.output), layout, events, expected, request.saved is not None)

@@ -7,11 +7,11 @@ from functools import partial
 
 import numpy as np
 
-from ..base.arrays import Floats
+from ..._base.arrays import Floats
+from ..._results import buffers, sinks
+from ..._results.spool import Spool
 from ..kernel.contract import HEAD, Field, Status
 from ..kernel.interface import Machine
-from ..results import buffers, sinks
-from ..results.spool import Spool
 from .batch import Batch, PaddedRows, Shared
 
 

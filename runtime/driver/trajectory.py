@@ -7,12 +7,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..base.arrays import Floats
+from ..._base.arrays import Floats
+from ..._results import buffers
+from ..._results.sinks import Output
 from ..kernel.contract import Field, Status
 from ..kernel.interface import Machine
 from ..kernel.plan import Plan
-from ..results import buffers
-from ..results.sinks import Output
 
 
 class Trajectory:

@@ -1,1 +1,1 @@
-"""Parameters and starts, and the tests of a problem's claims."""
+"""The tests of a start and of a problem's claims."""

@@ -10,14 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from ..base.arrays import Floats, as_pairs
-from ..base.errors import ProblemError
+from ..._base.arrays import Floats, as_pairs
+from ..._base.errors import ProblemError
+from ..._evaluation.interpreter import TIME, Inputs, Program, RangeError, TooLargeError
+from ..._evaluation.numerics import Values
+from ..._evaluation.values import Setup, Start
 from . import regularity
-from .interpreter import TIME, Inputs, Program, RangeError, TooLargeError
-from .numerics import Values
 from .sampling import ROUNDING, States
 from .screen import Screen
-from .values import Setup, Start
 from .verdicts import explain, judge
 
 #: A start within the first distance of its space is projected; beyond the second, with a notice.

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from .interpreter import Inputs, Program, TooLargeError
-from .numerics import Values
+from ..._evaluation.interpreter import Inputs, Program, TooLargeError
+from ..._evaluation.numerics import Values
 
 #: A smallest singular value below this share of the largest is rounding.
 _SINGULAR = 1e-13

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..base.arrays import Floats
-from .interpreter import TIME, Program, TooLargeError
-from .numerics import Values
+from ..._base.arrays import Floats
+from ..._evaluation.interpreter import TIME, Program, TooLargeError
+from ..._evaluation.numerics import Values
 
 #: A state this close to its space keeps its bits.
 ROUNDING = 2e-15

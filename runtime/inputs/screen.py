@@ -13,9 +13,9 @@ from typing import Any
 
 import numpy as np
 
-from ..base.arrays import Floats, as_pairs
-from .interpreter import TIME, Program
-from .operations import FAMILIES, operation
+from ..._base.arrays import Floats, as_pairs
+from ..._evaluation.interpreter import TIME, Program
+from ..._evaluation.operations import FAMILIES, operation
 from .verdicts import TOLERANCE
 
 #: A node, its function and one or two arguments.

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .numerics import Values
+from ..._evaluation.numerics import Values
 from .sampling import States
 
 #: How far an identity may miss, relative to the size of its terms.

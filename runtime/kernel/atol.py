@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..base.arguments import plain_name, unknown
-from ..base.arrays import Floats
-from ..base.errors import ProblemError
+from ..._base.arguments import plain_name, unknown
+from ..._base.arrays import Floats
+from ..._base.errors import ProblemError
 
 
 def checked(name: str, value: Any) -> float | dict[str, Any]:

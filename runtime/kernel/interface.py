@@ -10,8 +10,8 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ..base.arrays import Floats, as_pairs
-from ..base.progress import SLICE, watch
+from ..._base.arrays import Floats, as_pairs
+from ..._base.progress import SLICE, watch
 from . import records as record_rules
 from .contract import HEAD, Field
 from .plan import Plan

@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..base.arrays import Floats
-from ..base.errors import ProblemError
+from ..._base.arrays import Floats
+from ..._base.errors import ProblemError
 from .contract import Entries, Opened, Opening, Slice, Solver
 from .interface import Kernel, flat_values
 from .plan import Plan

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from ..base.arrays import Floats
-from ..base.errors import ProblemError
+from ..._base.arrays import Floats
+from ..._base.errors import ProblemError
 from . import atol
 from .contract import Solver
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..base.arrays import Floats
+from ..._base.arrays import Floats
 from .contract import ACCOUNT, HEAD, Account, Field, Mode, Status
 from .plan import Plan
 

@@ -10,8 +10,8 @@ from types import ModuleType
 
 import numpy as np
 
-from ..base.arrays import Floats
-from ..base.errors import ProblemError
+from ..._base.arrays import Floats
+from ..._base.errors import ProblemError
 from .contract import HEAD, Field
 from .interface import Kernel, Workspace
 from .plan import Plan

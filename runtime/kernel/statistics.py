@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..base.arrays import Floats
+from ..._base.arrays import Floats
 from .contract import HEAD, Field
 
 _COUNTS = {

@@ -16,8 +16,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, get_args
 
-from ..base import files
-from ..base.errors import BuildError
+from ..._base import files
+from ..._base.errors import BuildError
 
 Kind = Literal["source", "module"]
 _KEY = re.compile(r"[0-9a-f]{32}")

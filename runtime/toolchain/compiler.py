@@ -10,7 +10,7 @@ import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from ..base.errors import BuildError
+from ..._base.errors import BuildError
 from . import cpu
 
 #: Never fast-math: the kernels rely on the order of sums, and on NaN.

@@ -7,8 +7,8 @@ import tempfile
 import threading
 from pathlib import Path
 
-from ..base.collector import collection_paused
-from ..base.errors import BuildError
+from ..._base.collector import collection_paused
+from ..._base.errors import BuildError
 
 # Cython keeps its state in globals.
 _LOCK = threading.Lock()

@@ -13,7 +13,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, Protocol
 
-from ..base.errors import BuildError, ProblemError
+from ..._base.errors import BuildError, ProblemError
 from ..kernel import native, released
 from ..kernel.contract import INTERFACE, Entries
 from ..kernel.interface import Kernel

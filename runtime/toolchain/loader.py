@@ -16,8 +16,8 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, TypeVar
 
-from ..base.errors import BuildError
-from ..base.progress import announce
+from ..._base.errors import BuildError
+from ..._base.progress import announce
 from . import cache, compiler, cpu
 
 SUFFIX = importlib.machinery.EXTENSION_SUFFIXES[0]

@@ -5,8 +5,8 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import lie_dg
-from lie_dg.runtime.results.contents import Contents
-from lie_dg.runtime.results.rows import RowLayout
+from lie_dg._results.contents import Contents
+from lie_dg._results.rows import RowLayout
 
 
 def panels(run):

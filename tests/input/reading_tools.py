@@ -4,11 +4,11 @@ import json
 
 import numpy as np
 
+from lie_dg._evaluation.interpreter import Program
 from lie_dg.codegen.claims import checks_of
 from lie_dg.codegen.problem import Problem, load, shipped
 from lie_dg.codegen.program import serialise
 from lie_dg.runtime.inputs.checks import Checks
-from lie_dg.runtime.inputs.interpreter import Program
 
 PENDULUM = {
     "group": {"q, p": "cotangent(R)"},

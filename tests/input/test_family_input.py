@@ -5,7 +5,7 @@ import pytest
 from reading_tools import CHAIN, admit, energy, problem_of, values_at
 
 from lie_dg import ProblemError, load
-from lie_dg.codegen.dynamics import Dynamics
+from lie_dg.codegen.system.dynamics import Dynamics
 
 q = np.arange(5.0) ** 2 + 1
 PAIRS = sum(1 / (a - b) ** 2 for a in q for b in q if a != b)

@@ -5,11 +5,11 @@ import pytest
 import scipy.linalg
 from reading_tools import CHAIN, problem_of, values_at
 
-from lie_dg.codegen.dynamics import Dynamics
+from lie_dg._evaluation.interpreter import Program
 from lie_dg.codegen.graph import arrays, matrix
 from lie_dg.codegen.program import serialise
-from lie_dg.codegen.reading.scope import stored
-from lie_dg.runtime.inputs.interpreter import Program
+from lie_dg.codegen.reading.formulas.scope import stored
+from lie_dg.codegen.system.dynamics import Dynamics
 
 
 @pytest.mark.parametrize("name", ["exp", "dexp", "dexp_inverse"])

@@ -11,7 +11,7 @@ from reading_tools import admit
 
 from lie_dg import ProblemError, load
 from lie_dg.codegen.problem import evaluate_text, shipped
-from lie_dg.codegen.reading.functions import FUNCTIONS
+from lie_dg.codegen.reading.formulas.functions import FUNCTIONS
 
 VALUES = {"k": 0.5, "n": 3, "u": [1, 2, 3], "A": np.eye(3) + 1, "c": [[1], [2]], "z": [1j, 2, 3]}
 ATOMS = [

@@ -11,9 +11,9 @@ from ruamel.yaml import YAML
 from lie_dg import ProblemError, variable
 from lie_dg.codegen.methods import METHODS
 from lie_dg.codegen.problem import shipped
-from lie_dg.codegen.reading.defaults import RUN_KEYS
-from lie_dg.codegen.reading.reader import EVENT_KEYS, KEYS
-from lie_dg.codegen.reading.spaces import SPACE_KEYS
+from lie_dg.codegen.reading.keys.defaults import RUN_KEYS
+from lie_dg.codegen.reading.keys.reader import EVENT_KEYS, KEYS
+from lie_dg.codegen.reading.keys.spaces import SPACE_KEYS
 
 SCHEMA = json.loads((files("lie_dg.codegen") / "schema.json").read_text(encoding="utf-8"))
 VALIDATOR = jsonschema.Draft7Validator(SCHEMA)

@@ -7,7 +7,7 @@ import pytest
 from reading_tools import CHAIN, PENDULUM, problem_of
 
 from lie_dg import ProblemError, load
-from lie_dg.runtime.inputs.values import Setup
+from lie_dg._evaluation.values import Setup
 
 
 def test_the_start_and_later_parameters_follow_an_override():

@@ -10,9 +10,9 @@ from test_mechanics import chain_rates
 from witnesses import by_scipy, flat
 
 import lie_dg
+from lie_dg._evaluation.interpreter import Program
 from lie_dg._recipe import Recipe
 from lie_dg.codegen.program import serialise
-from lie_dg.runtime.inputs.interpreter import Program
 
 slow = pytest.mark.slow
 MASSES = "[[(n - max(i, j)) * cos(a[i] - a[j]) for j in range(n)] for i in range(n)]"

@@ -9,14 +9,15 @@ import pytest
 import sympy
 
 import lie_dg
-from lie_dg.codegen.graph import index, matrix, real, rules
-from lie_dg.codegen.graph.forward import tangents
+from lie_dg._evaluation.interpreter import Program
+from lie_dg._evaluation.operations import FAMILIES, FUNCTIONS, OPERATIONS
+from lie_dg.codegen.graph import index, matrix, real
+from lie_dg.codegen.graph.derivatives import rules
+from lie_dg.codegen.graph.derivatives.forward import tangents
+from lie_dg.codegen.graph.derivatives.reverse import Gradient
 from lie_dg.codegen.graph.node import make
-from lie_dg.codegen.graph.reverse import Gradient
 from lie_dg.codegen.model import Quantity
 from lie_dg.codegen.program import serialise
-from lie_dg.runtime.inputs.interpreter import Program
-from lie_dg.runtime.inputs.operations import FAMILIES, FUNCTIONS, OPERATIONS
 
 DATA = {"scale": [-0.25], "stumpff": [0, 1, 2, 5], **{name: [0, 1, 2] for name in FAMILIES}}
 CASES = [("function", name) for name in FUNCTIONS]

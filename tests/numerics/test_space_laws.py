@@ -10,7 +10,7 @@ from graph_values import call
 
 import lie_dg
 from lie_dg.codegen import spaces
-from lie_dg.codegen.graph import calculus
+from lie_dg.codegen.graph.derivatives import calculus
 
 BASES = REAL_BASES | UNITARY
 BUNDLES = [f"cotangent({g}, {frame})" for g in BASES if "L(4)" not in g for frame in ("body", "spatial")]

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import lie_dg
+from lie_dg._evaluation.interpreter import Program
 from lie_dg.codegen.program import serialise
-from lie_dg.runtime.inputs.interpreter import Program
 
 RANDOM = np.random.default_rng(0)
 SMALL = [0, *10.0 ** RANDOM.uniform(-150, 0, 10), *RANDOM.uniform(0, 0.9, 15), 0.25, 0.2499]

@@ -16,7 +16,7 @@ import pytest
 from test_ensembles import bodies
 
 from lie_dg import ProblemError, Solution
-from lie_dg.runtime.base import memory
+from lie_dg._base import memory
 from lie_dg.runtime.driver import executors
 
 LONG = {"steps": 100_000, "every": 100_000}
@@ -145,7 +145,7 @@ def test_the_memory_limit_is_the_jobs(body, tmp_path, monkeypatch, membership, l
 def test_rows_stream_to_the_output(body, same, tmp_path, monkeypatch, members, steps):
     values = bodies(members)
     held = body.solve_many(**values, steps=steps)
-    monkeypatch.setattr("lie_dg.runtime.results.buffers.memory_limit", lambda: 20_000_000)
+    monkeypatch.setattr("lie_dg._results.buffers.memory_limit", lambda: 20_000_000)
     tracemalloc.start()
     runs = body.solve_many(**values, steps=steps, threads=1, output=tmp_path / "runs.npz")
     peak = tracemalloc.get_traced_memory()[1]

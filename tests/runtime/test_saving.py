@@ -14,7 +14,7 @@ import pytest
 
 import lie_dg
 from lie_dg import Notice, ProblemError, Solution
-from lie_dg.runtime.results import buffers
+from lie_dg._results import buffers
 
 
 def test_npz_keeps_everything(slope, tmp_path, same):

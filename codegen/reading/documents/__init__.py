@@ -1,0 +1,1 @@
+"""From a file or Python keys to items that know their places."""

@@ -1,0 +1,1 @@
+"""From SymPy's objects to trees and keys."""

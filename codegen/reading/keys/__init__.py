@@ -1,0 +1,1 @@
+"""From a document's keys to a model."""

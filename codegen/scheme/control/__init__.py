@@ -1,0 +1,1 @@
+"""The routines of step-size control, switches and events."""
