@@ -94,7 +94,7 @@ class Field(enum.IntEnum):
     HAS_SCALES = enum.auto()  # 1 once the record has each coordinate's largest motion and size
     FASTEST_RATE = enum.auto()  # the spectral radius of the field's Jacobian, as last estimated
     RESOLVED_BAND = enum.auto()  # the rounding of H in the last step that moved far more energy than that
-    KICKED = enum.auto()  # 1 if H was last restored by a move of the momenta along their rates
+    MISSED_KICKS = enum.auto()  # projections in a row that could not move the momenta along their rates
     DECAYED_STEPS = enum.auto()  # steps that were limited by an entry below the rounding of its earlier size
     HAS_SIDES = enum.auto()  # 1 once the record has the point that decides the switches' sides
     SIDES_TIME = enum.auto()  # that point's time

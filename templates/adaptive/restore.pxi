@@ -157,9 +157,9 @@ cdef double restore_integrals(Work* w, double h, const real* stages, real* out) 
             break
         is_large = size <= 1 and size * w.controller.tolerance > HALF_DIGITS * UNRESOLVED
         if KICKS and own > 0.5 and is_large and not rounds:
-            # The forces do no work at this end. Where they have before, another end is worth one more try.
-            error = greater(error, 1 / SAFETY) if first(w.head[KICKED]) and not kicks else error
-            w.head[KICKED] = splat(kicks)
+            # At an apsis the forces do no work, so another end is worth a try. Where they never do, the tries run out.
+            w.head[MISSED_KICKS] = splat(0.0) if kicks else w.head[MISSED_KICKS] + 1.0
+            error = greater(error, 1 / SAFETY) if 0 < first(w.head[MISSED_KICKS]) <= NEWTON_PATIENCE else error
         for a in range(n if size > 1 and not kicks else 0):
             shift[a] *= 1 / size
         make_move(w, out, miss, 0.0, kicks, is_large, shift)

@@ -142,7 +142,8 @@ cdef enum:
     MOST_TRIES = 400
     # Tries without progress after which to give up. An iteration's change may grow for as many as it has stages.
     PLAIN_PATIENCE = 8
-    # Newton's method has no such transient, but its first update may mend only the guess.
+    # Newton's method has no such transient, but its first update may mend only the guess. Three tries of a projection
+    # likewise rule out chance.
     NEWTON_PATIENCE = 3
     # The iterations of a step at about BEST_CONTRACTION. After more, a dense Jacobian pays.
     SLOW_STEP = 40
