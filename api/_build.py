@@ -92,7 +92,7 @@ def _whole(problem: Problem, method: str) -> str:
     model, setup = buildable(problem, _THROUGH_CYTHON), problem._setup
     checks = checks_of(model)
     defaults = _defaults(setup, Checks(checks))
-    shown, derivation = (Derivation(model, methods.method(method), holds) for holds in (False, True))
+    shown, derivation = (Derivation(model, methods.method(method), exact) for exact in (True, False))
     attached = {"structure": problem._structure, "checks": checks, "setup": setup.to_json()}
     return module(
         derivation,

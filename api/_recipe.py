@@ -43,7 +43,7 @@ class Recipe:
             problem = self._problem = self._problem or pickle.loads(self._pickled)
             model = problem._model() if rare else buildable(problem)
             attached = {} if rare else {"structure": problem._structure, "checks": checks_of(model)}
-            return library(Derivation(model, methods.method(self._method), holds=True), attached, rare)
+            return library(Derivation(model, methods.method(self._method)), attached, rare)
 
     def __getstate__(self) -> dict[str, Any]:
         # Reading a problem takes longer than a short batch, and a worker mostly has the kernel already.

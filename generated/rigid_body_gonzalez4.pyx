@@ -51,15 +51,14 @@ cdef extern from *:
 
 # ==== Formulas derived from the problem =============================================================
 
-cdef inline void sizes(Work* w, Input x, Output out) noexcept nogil:
+cdef inline void formula_sizes(Work* w, Input x, Output out) noexcept nogil:
     # For each tangent coordinate, the step that changes x by about its own size.
-    # Operations: 0
     out[0] = splat(1.0)
     out[1] = splat(1.0)
     out[2] = splat(1.0)
 
 
-cdef inline void level(Work* w, Input y, Output out) noexcept nogil:
+cdef inline void formula_level(Work* w, Input y, Output out) noexcept nogil:
     # For each tangent coordinate, the largest magnitude in y within the same variable.
     # Operations: 5
     cdef real v0
@@ -69,7 +68,7 @@ cdef inline void level(Work* w, Input y, Output out) noexcept nogil:
     out[2] = v0
 
 
-cdef inline void measure(
+cdef inline void formula_measure(
         Work* w, Input x, Input t, Output out, Output drive) noexcept nogil:
     # The integrals at x and their dead bands, eps times the sum of |v dH/dv|; |dH/dt| and jitter.
     # Operations: 217
@@ -177,7 +176,7 @@ cdef inline void measure(
     out[1] = 2.220446049250313e-16 * v91
 
 
-cdef inline void centre(Work* w, Input x, Input eta, Output c) noexcept nogil:
+cdef inline void formula_centre(Work* w, Input x, Input eta, Output c) noexcept nogil:
     # The centre of the chart for the step eta from x.
     # Operations: 39
     cdef real v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11
@@ -202,7 +201,7 @@ cdef inline void centre(Work* w, Input x, Input eta, Output c) noexcept nogil:
     c[3] = v13
 
 
-cdef inline void arrive(
+cdef inline void formula_arrive(
         Work* w, Input x, Input carry, Input eta, Output out, Output lost) noexcept nogil:
     # The end of the step eta from x, returned to its space, and what rounding took from it.
     # Operations: 95
@@ -250,577 +249,7 @@ cdef inline void arrive(
     out[3] = choose(b16, v15, v31 - 0.5 * (v31 * v33))
 
 
-cdef inline void field(
-        Work* w, Input c, Input y, Input t, Output f) noexcept nogil:
-    # The vector field at y in the chart about c.
-    # Operations: 147
-    cdef real v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11
-    cdef real v12, v13, v14, v15, v16, v17, v18, v19, v20, v21, v22, v23
-    cdef real v24, v25, v26, v27, v28, v29, v30, v31, v32, v33, v34, v35
-    cdef real v36, v37, v38, v39, v40, v41, v42, v43, v44, v45, v46, v47
-    v0 = y[2]
-    v1 = y[1]
-    v2 = y[0]
-    v3 = v0 * v0 + (v1 * v1 + v2 * v2)
-    v4 = 0.25 * v3
-    v5 = stumpff(0, v4)
-    v6 = c[1]
-    v7 = stumpff(1, v4)
-    v8 = c[3]
-    v9 = c[0]
-    v10 = c[2]
-    v11 = v5 * v6 + 0.5 * (v7 * (v1 * v8 + v9 * v2 - v10 * v0))
-    v12 = v11 * v11
-    v13 = 0.5 * (v7 * (v6 * v1 - (v9 * v0 + v2 * v10)))
-    v14 = v13 - v5 * v8
-    v15 = v14 * v14
-    v16 = 0.5 * ((v6 * v0 + v9 * v1 - v2 * v8) * v7) + v5 * v10
-    v17 = v14 * v16
-    v18 = v5 * v9 - 0.5 * (v7 * (v1 * v10 + v6 * v2 + v0 * v8))
-    v19 = v18 * v11
-    v20 = v11 * v16
-    v21 = v18 * v14
-    v22 = w.constant[1] * (v17 - v19) - w.constant[2] * (v20 + v21)
-    v23 = w.constant[0] * (2.0 * (v12 + v15) - 1.0) + 2.0 * v22
-    v24 = w.constant[4] * v23
-    v25 = v14 * v11
-    v26 = v18 * v16
-    v27 = w.constant[0] * (v17 + v19) + w.constant[2] * (v25 - v26)
-    v28 = v16 * v16
-    v29 = 2.0 * v27 + w.constant[1] * (2.0 * (v28 + v12) - 1.0)
-    v30 = w.constant[5] * v29
-    v31 = w.constant[1] * (v25 + v26) - w.constant[0] * (v20 - v21)
-    v32 = w.constant[2] * (2.0 * (v28 + v15) - 1.0) + 2.0 * v31
-    v33 = w.constant[3] * v32
-    v34 = v24 * v11 + v18 * v30 - v33 * v16
-    v35 = v33 * v14 - v24 * v18 + v30 * v11
-    v36 = v24 * v14 + (v30 * v16 + v33 * v18)
-    v37 = v24 * v16 + v33 * v11 - v14 * v30
-    v38 = v34 * v16 - v35 * v14 + (v36 * v18 + v37 * v11)
-    v39 = v35 * v18 - v37 * v16 + (v36 * v14 + v34 * v11)
-    v40 = v35 * v11 + v36 * v16 - (v34 * v18 - v37 * v14)
-    v41 = v39 * v0 - v1 * v40
-    v42 = v2 * v40 + v38 * v0
-    v43 = v1 * v38 + v2 * v39
-    v44 = cotangent_rest(v3)
-    v45 = v38 - 0.5 * v41 - (v42 * v0 + v1 * v43) * v44
-    v46 = v39 + 0.5 * v42 - v44 * (v41 * v0 + v2 * v43)
-    v47 = 0.5 * v43 - v40 - v44 * (v1 * v41 - v2 * v42)
-    f[0] = -v45
-    f[1] = v46
-    f[2] = -v47
-
-
-cdef inline void stage(
-        Work* w, Input x, Input band, Input end, Input c, Input y,
-        Input t, Input k, Input z, Input reach, Input average, Input h,
-        Output f, Output p, Output sums) noexcept nogil:
-    # The right side of a stage is h (f + sum of alpha p). `sums` holds each G.K, then K.W K.
-    # Operations: 343
-    cdef real v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11
-    cdef real v12, v13, v14, v15, v16, v17, v18, v19, v20, v21, v22, v23
-    cdef real v24, v25, v26, v27, v28, v29, v30, v31, v32, v33, v34, v35
-    cdef real v36, v37, v38, v39, v40, v41, v42, v43, v44, v45, v46, v47
-    cdef real v48, v49, v50, v51, v52, v53, v54, v55, v56, v57, v58, v59
-    cdef real v60, v61, v62, v63, v64, v65, v66, v67, v68, v69, v70, v71
-    cdef real v72, v73, v74, v75, v76, v77, v78, v79, v80, v81, v82, v83
-    cdef real v84, v85, v86, v87, v88, v89, v90, v91, v92, v93, v94, v95
-    cdef real v96, v97, v98, v99, v100, v101, v102, v103, v104, v105, v106, v107
-    cdef real v108, v109, v110, v111, v112, v113, v114
-    v0 = y[2]
-    v1 = y[1]
-    v2 = y[0]
-    v3 = v0 * v0 + (v1 * v1 + v2 * v2)
-    v4 = 0.25 * v3
-    v5 = stumpff(0, v4)
-    v6 = c[1]
-    v7 = stumpff(1, v4)
-    v8 = c[3]
-    v9 = c[0]
-    v10 = c[2]
-    v11 = v5 * v6 + 0.5 * (v7 * (v1 * v8 + v9 * v2 - v10 * v0))
-    v12 = v11 * v11
-    v13 = 0.5 * (v7 * (v6 * v1 - (v9 * v0 + v2 * v10)))
-    v14 = v13 - v5 * v8
-    v15 = v14 * v14
-    v16 = 0.5 * ((v6 * v0 + v9 * v1 - v2 * v8) * v7) + v5 * v10
-    v17 = v14 * v16
-    v18 = v5 * v9 - 0.5 * (v7 * (v1 * v10 + v6 * v2 + v0 * v8))
-    v19 = v18 * v11
-    v20 = v11 * v16
-    v21 = v18 * v14
-    v22 = w.constant[1] * (v17 - v19) - w.constant[2] * (v20 + v21)
-    v23 = w.constant[0] * (2.0 * (v12 + v15) - 1.0) + 2.0 * v22
-    v24 = w.constant[4] * v23
-    v25 = v14 * v11
-    v26 = v18 * v16
-    v27 = w.constant[0] * (v17 + v19) + w.constant[2] * (v25 - v26)
-    v28 = v16 * v16
-    v29 = 2.0 * v27 + w.constant[1] * (2.0 * (v28 + v12) - 1.0)
-    v30 = w.constant[5] * v29
-    v31 = w.constant[1] * (v25 + v26) - w.constant[0] * (v20 - v21)
-    v32 = w.constant[2] * (2.0 * (v28 + v15) - 1.0) + 2.0 * v31
-    v33 = w.constant[3] * v32
-    v34 = v24 * v11 + v18 * v30 - v33 * v16
-    v35 = v33 * v14 - v24 * v18 + v30 * v11
-    v36 = v24 * v14 + (v30 * v16 + v33 * v18)
-    v37 = v24 * v16 + v33 * v11 - v14 * v30
-    v38 = v34 * v16 - v35 * v14 + (v36 * v18 + v37 * v11)
-    v39 = v35 * v18 - v37 * v16 + (v36 * v14 + v34 * v11)
-    v40 = v35 * v11 + v36 * v16 - (v34 * v18 - v37 * v14)
-    v41 = v39 * v0 - v1 * v40
-    v42 = v2 * v40 + v38 * v0
-    v43 = v1 * v38 + v2 * v39
-    v44 = cotangent_rest(v3)
-    v45 = v38 - 0.5 * v41 - (v42 * v0 + v1 * v43) * v44
-    v46 = v39 + 0.5 * v42 - v44 * (v41 * v0 + v2 * v43)
-    v47 = 0.5 * v43 - v40 - v44 * (v1 * v41 - v2 * v42)
-    v48 = z[1]
-    v49 = z[0]
-    v50 = v49 * v44
-    v51 = z[2]
-    v52 = v44 * v51
-    v53 = 0.5 * v48 + (v50 * v0 - v2 * v52)
-    v54 = v48 * v44
-    v55 = 0.5 * v49 + (v1 * v52 - v54 * v0)
-    v56 = v2 * v53 + v51 - v1 * v55
-    v57 = 0.5 * v51 - (v1 * v50 - v2 * v54)
-    v58 = v48 - v2 * v57 + v55 * v0
-    v59 = v49 + (v1 * v57 - v0 * v53)
-    v60 = v56 * v40 + (v39 * v58 - v38 * v59)
-    v61 = w.constant[9] * v23
-    v62 = w.constant[8] * v32
-    v63 = v61 + v62
-    v64 = w.constant[14] * v23
-    v65 = w.constant[10] * v29
-    v66 = v11 * (v64 + v65)
-    v67 = w.constant[7] * v29
-    v68 = w.constant[6] * v23
-    v69 = v67 - v68
-    v70 = w.constant[13] * v29
-    v71 = w.constant[12] * v32
-    v72 = v70 + v71
-    v73 = v63 * v16 - v66 - v66 - (v18 * v69 + v72 * v14)
-    v74 = v70 - v71
-    v75 = v61 - v62
-    v76 = v74 * v16 - v11 * v69 + v75 * v14
-    v77 = w.constant[11] * v32
-    v78 = (v77 + v65) * v16
-    v79 = v67 + v68
-    v80 = v78 - v74 * v18 + (v79 * v14 + v78 - v63 * v11)
-    v81 = (v64 + v77) * v14
-    v82 = v79 * v16 + v72 * v11 + (v81 - (v18 * v75 - v81))
-    v83 = v18 * v73 - v76 * v11 - (v80 * v14 - v16 * v82)
-    v84 = v83 * reach[0]
-    v85 = v11 * v82 + v80 * v18 + (v73 * v14 + v76 * v16)
-    v86 = reach[1] * v85
-    v87 = v18 * v82 - v80 * v11 - (v73 * v16 - v76 * v14)
-    v88 = reach[2] * v87
-    v89 = v85 * v86 + v83 * v84 + v88 * v87
-    v90 = choose(less(splat(1e-290), v89), reciprocal(v89), splat(0.0))
-    v91 = v84 * v90
-    v92 = v86 * v90
-    v93 = v88 * v90
-    v94 = v92 * v58 - v59 * v91 - v93 * v56
-    v95 = v60 * v91 - v94 * v38
-    v96 = v93 * v60 + v94 * v40
-    v97 = v0 * v95 - v96 * v2
-    v98 = v60 * v92 - v94 * v39
-    v99 = v2 * v98 + v1 * v95
-    v100 = v98 * v0 + v96 * v1
-    v101 = v44 * (v97 * v0 + v1 * v99) + (0.5 * v100 - v95)
-    v102 = 0.5 * v97 + v98 - v44 * (v100 * v0 + v2 * v99)
-    v103 = v96 + 0.5 * v99 - v44 * (v1 * v100 - v97 * v2)
-    v104 = stumpff(2, v3)
-    v105 = k[1]
-    v106 = k[0]
-    v107 = v2 * v105 - v1 * v106
-    v108 = k[2]
-    v109 = stumpff(3, v3)
-    v110 = v1 * v108 - v105 * v0
-    v111 = v106 * v0 - v2 * v108
-    v112 = v104 * v107 + v108 - v109 * (v1 * v110 - v111 * v2)
-    v113 = v111 * v104 + v105 + (v110 * v0 - v2 * v107) * v109
-    v114 = (v1 * v107 - v111 * v0) * v109 + (v104 * v110 + v106)
-    f[0] = -v45
-    f[1] = v46
-    f[2] = -v47
-    p[0] = -v101
-    p[1] = -v102
-    p[2] = v103
-    sums[0] = -(v112 * v87 - (v113 * v85 - v83 * v114))
-    sums[1] = v108 * v51 + (v49 * v106 + v48 * v105)
-
-
-cdef inline void ends(
-        Work* w, Input x, Input eta, Input t, Output c, Output end) noexcept nogil:
-    # The centre of the step eta from x, and what the stages need of the point at its end.
-    # Operations: 115
-    cdef real v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11
-    cdef real v12, v13, v14, v15, v16, v17, v18, v19, v20, v21, v22, v23
-    cdef real v24, v25, v26, v27, v28, v29, v30, v31, v32, v33, v34, v35
-    cdef real v36, v37, v38, v39
-    v0 = eta[2]
-    v1 = x[3]
-    v2 = eta[1]
-    v3 = x[2]
-    v4 = eta[0]
-    v5 = x[1]
-    v6 = 0.0625 * (v0 * v0 + (v2 * v2 + v4 * v4))
-    v7 = stumpff(1, v6)
-    v8 = 0.25 * ((v0 * v1 + (v2 * v3 + v4 * v5)) * v7)
-    v9 = x[0]
-    v10 = stumpff(0, v6)
-    v11 = v8 - v9 * v10
-    v12 = 0.25 * (v7 * (v0 * v3 - (v4 * v9 + v1 * v2)))
-    v13 = v12 - v10 * v5
-    v14 = 0.25 * ((v0 * v5 + v9 * v2 - v4 * v1) * v7) + v10 * v3
-    v15 = v1 * v10 + 0.25 * ((v4 * v3 + v0 * v9 - v2 * v5) * v7)
-    v16 = 0.25 * ((v0 * v15 - (v13 * v4 - v2 * v14)) * v7)
-    v17 = v10 * v11 + v16
-    v18 = 0.25 * (v7 * (v4 * v11 - v15 * v2 + v0 * v14))
-    v19 = v18 + v13 * v10
-    v20 = v17 * v19
-    v21 = 0.25 * ((v4 * v14 - v0 * v11 + v13 * v2) * v7)
-    v22 = v21 + v10 * v15
-    v23 = 0.25 * ((v0 * v13 + v11 * v2 + v4 * v15) * v7)
-    v24 = v23 - v10 * v14
-    v25 = v22 * v24
-    v26 = v22 * v19
-    v27 = v17 * v24
-    v28 = w.constant[0] * (v20 + v25) + w.constant[2] * (v26 - v27)
-    v29 = v24 * v24
-    v30 = v19 * v19
-    v31 = 2.0 * v28 - w.constant[1] * (1.0 - 2.0 * (v29 + v30))
-    v32 = v22 * v22
-    v33 = v17 * v22
-    v34 = v24 * v19
-    v35 = w.constant[0] * (v33 - v34) + w.constant[1] * (v26 + v27)
-    v36 = w.constant[2] * (2.0 * (v29 + v32) - 1.0) + 2.0 * v35
-    v37 = w.constant[1] * (v20 - v25) + w.constant[2] * (v33 + v34)
-    v38 = 2.0 * v37 + w.constant[0] * (1.0 - 2.0 * (v30 + v32))
-    v39 = v36 * (w.constant[3] * v36) + v38 * (w.constant[4] * v38)
-    c[0] = -v11
-    c[1] = -v13
-    c[2] = v14
-    c[3] = v15
-    end[4] = 0.5 * (v31 * (w.constant[5] * v31) + v39)
-
-
-cdef inline void correction(
-        Work* w, Input target, Input band, Input after, Input totals, Output alpha) noexcept nogil:
-    # The Gonzalez correction of each integral. `totals` holds the sums of each G.K, then of K.W K.
-    # Operations: 11
-    cdef real v0, v1, v2, v4, v5
-    cdef mask b3
-    v0 = totals[0] + (target[0] - after[0])
-    v1 = band[0]
-    v2 = totals[1]
-    b3 = either(at_most(magnitude(v0), v1), at_most(v2, splat(1e-290)))
-    v4 = reciprocal(v0) * v1
-    v5 = choose(b3, splat(0.0), -(reciprocal(v2) * (v0 - v4 * v4 * v0)))
-    alpha[0] = v5
-
-
-cdef inline void directions(
-        Work* w, Input x, Input t, Input allowed, Input share, Output out) noexcept nogil:
-    # The integrals' differentials, their least moves (by `allowed` and `share`), and any kick.
-    # Operations: 110
-    cdef real v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11
-    cdef real v12, v13, v14, v15, v16, v17, v18, v19, v20, v21, v22, v23
-    cdef real v24, v25, v26, v27, v28, v29, v30, v31, v32, v33, v34, v35
-    cdef real v36, v37, v38, v39, v40, v41, v42, v43, v44, v45, v46
-    v0 = x[2]
-    v1 = x[3]
-    v2 = v1 * v1
-    v3 = v0 * v0
-    v4 = x[0]
-    v5 = v1 * v4
-    v6 = x[1]
-    v7 = v6 * v0
-    v8 = v4 * v0
-    v9 = v1 * v6
-    v10 = w.constant[0] * (v5 + v7) - w.constant[1] * (v8 - v9)
-    v11 = w.constant[2] * (2.0 * (v2 + v3) - 1.0) - 2.0 * v10
-    v12 = w.constant[11] * v11
-    v13 = v4 * v6
-    v14 = v1 * v0
-    v15 = w.constant[0] * (v13 - v14) - w.constant[2] * (v8 + v9)
-    v16 = v6 * v6
-    v17 = 2.0 * v15 + w.constant[1] * (2.0 * (v16 + v3) - 1.0)
-    v18 = w.constant[10] * v17
-    v19 = v0 * (v12 + v18)
-    v20 = w.constant[1] * (v13 + v14) - w.constant[2] * (v5 - v7)
-    v21 = w.constant[0] * (2.0 * (v2 + v16) - 1.0) - 2.0 * v20
-    v22 = w.constant[6] * v21
-    v23 = w.constant[7] * v17
-    v24 = v22 + v23
-    v25 = w.constant[9] * v21
-    v26 = w.constant[8] * v11
-    v27 = v25 + v26
-    v28 = w.constant[12] * v11
-    v29 = w.constant[13] * v17
-    v30 = v28 - v29
-    v31 = v19 - v1 * v24 - v27 * v6 + (v19 + v30 * v4)
-    v32 = v28 + v29
-    v33 = v25 - v26
-    v34 = w.constant[14] * v21
-    v35 = v1 * (v12 + v34)
-    v36 = v24 * v0 + v32 * v6 - (v33 * v4 + v35 + v35)
-    v37 = (v18 + v34) * v6
-    v38 = v22 - v23
-    v39 = v37 + (v37 - v27 * v0) - (v32 * v1 + v38 * v4)
-    v40 = v33 * v1 + (v30 * v0 - v38 * v6)
-    v41 = v31 * v1 + v36 * v0 - (v4 * v39 - v6 * v40)
-    v42 = v40 * v0 - v1 * v39 - (v36 * v6 + v31 * v4)
-    v43 = v1 * v40 + v39 * v0 - (v31 * v6 - v36 * v4)
-    v44 = allowed[0]
-    v45 = allowed[1]
-    v46 = allowed[2]
-    out[0] = -v41
-    out[1] = -v42
-    out[2] = -v43
-    out[3] = -(v44 * v41 * v44)
-    out[4] = -(v42 * v45 * v45)
-    out[5] = -(v46 * (v46 * v43))
-
-
-cdef inline void slopes(
-        Work* w, Input c, Input t, Input axes, Output out) noexcept nogil:
-    # The derivative of the vector field at c along each of the axes, for Newton's method.
-    # Operations: 216
-    cdef real v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11
-    cdef real v12, v13, v14, v15, v16, v17, v18, v19, v20, v21, v22, v23
-    cdef real v24, v25, v26, v27, v28, v32, v34, v35, v36, v37, v38, v39
-    cdef real v40, v41, v42, v43, v44, v45, v46, v47, v48, v49, v50, v51
-    cdef real v52, v53, v54, v55, v56, v57, v58, v59, v60, v61, v62, v63
-    cdef real v64, v65, v66, v67, v68
-    cdef Py_ssize_t i29, n30, n31, n33
-    v0 = w.constant[3]
-    v1 = w.constant[2]
-    v2 = c[2]
-    v3 = v2 * v2
-    v4 = c[3]
-    v5 = v4 * v4
-    v6 = w.constant[0]
-    v7 = c[1]
-    v8 = v7 * v2
-    v9 = c[0]
-    v10 = v9 * v4
-    v11 = w.constant[1]
-    v12 = v9 * v2
-    v13 = v7 * v4
-    v14 = v1 * (2.0 * (v3 + v5) - 1.0) - 2.0 * (v6 * (v8 + v10) - v11 * (v12 - v13))
-    v15 = v0 * v14
-    v16 = w.constant[4]
-    v17 = v7 * v7
-    v18 = v2 * v4
-    v19 = v7 * v9
-    v20 = v6 * (1.0 - 2.0 * (v17 + v5)) + 2.0 * (v11 * (v18 + v19) + v1 * (v8 - v10))
-    v21 = v16 * v20
-    v22 = w.constant[5]
-    v23 = 2.0 * (v1 * (v12 + v13) + v6 * (v18 - v19)) - v11 * (2.0 * (v17 + v3) - 1.0)
-    v24 = v22 * v23
-    v25 = v15 * v7 - v21 * v2 - v24 * v4
-    v26 = v21 * v4 + (v15 * v9 - v2 * v24)
-    v27 = v15 * v4 - v9 * v21 + v7 * v24
-    v28 = v15 * v2 + (v7 * v21 + v9 * v24)
-    for i29 in range(DIRECTIONS):
-        n30 = i29 * 3
-        n31 = n30 + 2
-        v32 = axes[n31]
-        n33 = n30 + 1
-        v34 = axes[n33]
-        v35 = axes[n30]
-        v36 = v2 * v32 - (v34 * v4 + v9 * v35)
-        v37 = v9 * v32 + v2 * v35 - v7 * v34
-        v38 = v7 * v35 + v2 * v34 + v32 * v4
-        v39 = v7 * v38 + v9 * v36
-        v40 = v4 * v35 - (v7 * v32 + v9 * v34)
-        v41 = v40 * v4 - v2 * v37
-        v42 = v2 * v38 + v9 * v40
-        v43 = v4 * v36 - v7 * v37
-        v44 = v7 * v36
-        v45 = v2 * v40
-        v46 = v6 * (v39 - v41) - v1 * (v42 + v43) + 2.0 * (v11 * (v44 + v45))
-        v47 = v22 * v46
-        v48 = v37 * v4
-        v49 = v4 * v38 - v9 * v37
-        v50 = v2 * v36 + v7 * v40
-        v51 = 2.0 * (v1 * (v45 - v48)) - (v6 * (v49 + v50) - v11 * (v42 - v43))
-        v52 = v0 * v51
-        v53 = 2.0 * (v6 * (v44 - v48)) - (v11 * (v39 + v41) - v1 * (v49 - v50))
-        v54 = v16 * v53
-        v55 = 0.5 * (v15 * v36) + v7 * v52 + (v2 * v54 - 0.5 * (v21 * v40))
-        v56 = 0.5 * (v24 * v37) + v4 * v47 + v55
-        v57 = 0.5 * (v15 * v38) + v9 * v52 - (0.5 * (v24 * v40) - v2 * v47)
-        v58 = v57 - (0.5 * (v21 * v37) + v54 * v4)
-        v59 = 0.5 * (v25 * v36) + v7 * v56 + (v9 * v58 + 0.5 * (v26 * v38))
-        v60 = 0.5 * (v21 * v38) - v9 * v54 - (v52 * v4 - 0.5 * (v15 * v37))
-        v61 = v60 + (v7 * v47 - 0.5 * (v24 * v36))
-        v62 = 0.5 * (v21 * v36) - v7 * v54 + (0.5 * (v24 * v38) - v9 * v47)
-        v63 = v52 * v2 + 0.5 * (v15 * v40) + v62
-        v64 = v4 * v61 + 0.5 * (v27 * v37) - (v63 * v2 + 0.5 * (v28 * v40))
-        v65 = 0.5 * (v37 * v26) - v4 * v58 - (v7 * v63 + 0.5 * (v28 * v36))
-        v66 = 0.5 * (v40 * v25) + v2 * v56 - (v9 * v61 - 0.5 * (v27 * v38))
-        v67 = v56 * v4 - 0.5 * (v37 * v25) - (v9 * v63 + 0.5 * (v28 * v38))
-        v68 = 0.5 * (v27 * v36) - v7 * v61 - (v2 * v58 + 0.5 * (v26 * v40))
-        out[n30] = v59 + v64
-        out[n33] = -(v65 - v66)
-        out[n31] = v67 + v68
-
-
-cdef inline void weigh(
-        Work* w, Input h, Input before, Input after, Input stir, Output out) noexcept nogil:
-    # The automatic weights, from the probes at both ends of a step and the mean square of its stages.
-    # Operations: 42
-    cdef real v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11
-    cdef real v12, v13, v14, v15, v16, v17, v18, v19, v20, v21, v22, v23
-    v0 = h[0]
-    v1 = 2.220446049250313e-12 * v0
-    v2 = v1 * before[11]
-    v3 = after[14]
-    v4 = before[14]
-    v5 = before[8]
-    v6 = after[8]
-    v7 = v0 * v0
-    v8 = 0.5 * (v3 * v3 + v4 * v4 + (v5 * v5 + v6 * v6) * v7)
-    v9 = v1 * before[10]
-    v10 = after[7]
-    v11 = before[7]
-    v12 = after[13]
-    v13 = before[13]
-    v14 = (v10 * v10 + v11 * v11) * v7 + (v12 * v12 + v13 * v13)
-    v15 = after[12]
-    v16 = before[12]
-    v17 = after[6]
-    v18 = before[6]
-    v19 = v15 * v15 + v16 * v16 + (v17 * v17 + v18 * v18) * v7
-    v20 = before[9] * v1
-    v21 = stir[1] + v9 * v9 + 0.5 * v14 + (0.5 * v19 + (stir[0] + v20 * v20))
-    v22 = v2 * v2 + stir[2] + v8 + v21
-    v23 = choose(less(splat(1e-290), v22), reciprocal(v22), splat(0.0))
-    out[0] = v23
-    out[1] = v23
-    out[2] = v23
-    out[3] = v22
-    out[4] = v22
-    out[5] = v22
-
-
-cdef void gap(Work* w, Input x, Input c, Output out) noexcept nogil:
-    # The tangent vector from x to a nearby state c.
-    # Operations: 25
-    cdef real v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10
-    v0 = x[0]
-    v1 = c[0] - v0
-    v2 = x[1]
-    v3 = c[1] - v2
-    v4 = x[2]
-    v5 = c[2] - v4
-    v6 = x[3]
-    v7 = v6 - c[3]
-    v8 = -2.0 * (v1 * v2 - v3 * v0 + (v5 * v6 + v7 * v4))
-    v9 = 2.0 * (v3 * v6 + v7 * v2 - (v1 * v4 - v5 * v0))
-    v10 = -2.0 * (v7 * v0 + v1 * v6 + (v3 * v4 - v5 * v2))
-    out[0] = v8
-    out[1] = v9
-    out[2] = v10
-
-
-cdef inline void rates(
-        Work* w, Input c, Input y, Input slope, Input t, Input h,
-        Output f, Output excess) noexcept nogil:
-    # The vector field at y in the chart about c, and what the features allow.
-    # Operations: 147
-    cdef real v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11
-    cdef real v12, v13, v14, v15, v16, v17, v18, v19, v20, v21, v22, v23
-    cdef real v24, v25, v26, v27, v28, v29, v30, v31, v32, v33, v34, v35
-    cdef real v36, v37, v38, v39, v40, v41, v42, v43, v44, v45, v46, v47
-    v0 = y[2]
-    v1 = y[1]
-    v2 = y[0]
-    v3 = v0 * v0 + (v1 * v1 + v2 * v2)
-    v4 = 0.25 * v3
-    v5 = stumpff(0, v4)
-    v6 = c[1]
-    v7 = stumpff(1, v4)
-    v8 = c[3]
-    v9 = c[0]
-    v10 = c[2]
-    v11 = v5 * v6 + 0.5 * (v7 * (v1 * v8 + v9 * v2 - v10 * v0))
-    v12 = v11 * v11
-    v13 = 0.5 * (v7 * (v6 * v1 - (v9 * v0 + v2 * v10)))
-    v14 = v13 - v5 * v8
-    v15 = v14 * v14
-    v16 = 0.5 * ((v6 * v0 + v9 * v1 - v2 * v8) * v7) + v5 * v10
-    v17 = v14 * v16
-    v18 = v5 * v9 - 0.5 * (v7 * (v1 * v10 + v6 * v2 + v0 * v8))
-    v19 = v18 * v11
-    v20 = v11 * v16
-    v21 = v18 * v14
-    v22 = w.constant[1] * (v17 - v19) - w.constant[2] * (v20 + v21)
-    v23 = w.constant[0] * (2.0 * (v12 + v15) - 1.0) + 2.0 * v22
-    v24 = w.constant[4] * v23
-    v25 = v14 * v11
-    v26 = v18 * v16
-    v27 = w.constant[0] * (v17 + v19) + w.constant[2] * (v25 - v26)
-    v28 = v16 * v16
-    v29 = 2.0 * v27 + w.constant[1] * (2.0 * (v28 + v12) - 1.0)
-    v30 = w.constant[5] * v29
-    v31 = w.constant[1] * (v25 + v26) - w.constant[0] * (v20 - v21)
-    v32 = w.constant[2] * (2.0 * (v28 + v15) - 1.0) + 2.0 * v31
-    v33 = w.constant[3] * v32
-    v34 = v24 * v11 + v18 * v30 - v33 * v16
-    v35 = v33 * v14 - v24 * v18 + v30 * v11
-    v36 = v24 * v14 + (v30 * v16 + v33 * v18)
-    v37 = v24 * v16 + v33 * v11 - v14 * v30
-    v38 = v34 * v16 - v35 * v14 + (v36 * v18 + v37 * v11)
-    v39 = v35 * v18 - v37 * v16 + (v36 * v14 + v34 * v11)
-    v40 = v35 * v11 + v36 * v16 - (v34 * v18 - v37 * v14)
-    v41 = v39 * v0 - v1 * v40
-    v42 = v2 * v40 + v38 * v0
-    v43 = v1 * v38 + v2 * v39
-    v44 = cotangent_rest(v3)
-    v45 = v38 - 0.5 * v41 - (v42 * v0 + v1 * v43) * v44
-    v46 = v39 + 0.5 * v42 - v44 * (v41 * v0 + v2 * v43)
-    v47 = 0.5 * v43 - v40 - v44 * (v1 * v41 - v2 * v42)
-    f[0] = -v45
-    f[1] = v46
-    f[2] = -v47
-    excess[0] = splat(0.0)
-    excess[1] = splat(0.0)
-    excess[2] = splat(0.0)
-
-
-cdef void by_coordinate(Work* w, Input x, Output out) noexcept nogil:
-    # For each tangent coordinate, the size of its own entry of x, or else the least in its variable.
-    # Operations: 7
-    cdef real v0, v1, v3, v4, v6, v7, v9
-    cdef mask b2, b5, b8
-    v0 = magnitude(x[0])
-    v1 = magnitude(x[1])
-    b2 = either(at_most(v0, v1), negate(equal(v1, v1)))
-    v3 = choose(b2, v0, v1)
-    v4 = magnitude(x[2])
-    b5 = either(at_most(v3, v4), negate(equal(v4, v4)))
-    v6 = choose(b5, v3, v4)
-    v7 = magnitude(x[3])
-    b8 = either(at_most(v6, v7), negate(equal(v7, v7)))
-    v9 = choose(b8, v6, v7)
-    out[0] = v9
-    out[1] = v9
-    out[2] = v9
-
-
-cdef void frequency(
-        Work* w, Input c, Input y, Input slope, Input t, Output out) noexcept nogil:
-    # The highest rate of the angle of a sine or a cosine, as y in the chart about c moves by `slope`.
-    # Operations: 0
-    out[0] = splat(0.0)
-
-
-cdef inline void probe(Work* w, Input x, Input t, Output out) noexcept nogil:
+cdef inline void formula_probe(Work* w, Input x, Input t, Output out) noexcept nogil:
     # At x: the vector field, the differential of H, the speed, and the field's rounding over eps.
     # Operations: 296
     cdef real v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11
@@ -955,7 +384,611 @@ cdef inline void probe(Work* w, Input x, Input t, Output out) noexcept nogil:
     out[14] = splat(0.0)
 
 
-cdef inline void parts(Work* w, Input y, Output out) noexcept nogil:
+cdef inline void formula_field(
+        Work* w, Input c, Input y, Input t, Output f) noexcept nogil:
+    # The vector field at y in the chart about c.
+    # Operations: 147
+    cdef real v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11
+    cdef real v12, v13, v14, v15, v16, v17, v18, v19, v20, v21, v22, v23
+    cdef real v24, v25, v26, v27, v28, v29, v30, v31, v32, v33, v34, v35
+    cdef real v36, v37, v38, v39, v40, v41, v42, v43, v44, v45, v46, v47
+    v0 = y[2]
+    v1 = y[1]
+    v2 = y[0]
+    v3 = v0 * v0 + (v1 * v1 + v2 * v2)
+    v4 = 0.25 * v3
+    v5 = stumpff(0, v4)
+    v6 = c[1]
+    v7 = stumpff(1, v4)
+    v8 = c[3]
+    v9 = c[0]
+    v10 = c[2]
+    v11 = v5 * v6 + 0.5 * (v7 * (v1 * v8 + v9 * v2 - v10 * v0))
+    v12 = v11 * v11
+    v13 = 0.5 * (v7 * (v6 * v1 - (v9 * v0 + v2 * v10)))
+    v14 = v13 - v5 * v8
+    v15 = v14 * v14
+    v16 = 0.5 * ((v6 * v0 + v9 * v1 - v2 * v8) * v7) + v5 * v10
+    v17 = v14 * v16
+    v18 = v5 * v9 - 0.5 * (v7 * (v1 * v10 + v6 * v2 + v0 * v8))
+    v19 = v18 * v11
+    v20 = v11 * v16
+    v21 = v18 * v14
+    v22 = w.constant[1] * (v17 - v19) - w.constant[2] * (v20 + v21)
+    v23 = w.constant[0] * (2.0 * (v12 + v15) - 1.0) + 2.0 * v22
+    v24 = w.constant[4] * v23
+    v25 = v14 * v11
+    v26 = v18 * v16
+    v27 = w.constant[0] * (v17 + v19) + w.constant[2] * (v25 - v26)
+    v28 = v16 * v16
+    v29 = 2.0 * v27 + w.constant[1] * (2.0 * (v28 + v12) - 1.0)
+    v30 = w.constant[5] * v29
+    v31 = w.constant[1] * (v25 + v26) - w.constant[0] * (v20 - v21)
+    v32 = w.constant[2] * (2.0 * (v28 + v15) - 1.0) + 2.0 * v31
+    v33 = w.constant[3] * v32
+    v34 = v24 * v11 + v18 * v30 - v33 * v16
+    v35 = v33 * v14 - v24 * v18 + v30 * v11
+    v36 = v24 * v14 + (v30 * v16 + v33 * v18)
+    v37 = v24 * v16 + v33 * v11 - v14 * v30
+    v38 = v34 * v16 - v35 * v14 + (v36 * v18 + v37 * v11)
+    v39 = v35 * v18 - v37 * v16 + (v36 * v14 + v34 * v11)
+    v40 = v35 * v11 + v36 * v16 - (v34 * v18 - v37 * v14)
+    v41 = v39 * v0 - v1 * v40
+    v42 = v2 * v40 + v38 * v0
+    v43 = v1 * v38 + v2 * v39
+    v44 = cotangent_rest(v3)
+    v45 = v38 - 0.5 * v41 - (v42 * v0 + v1 * v43) * v44
+    v46 = v39 + 0.5 * v42 - v44 * (v41 * v0 + v2 * v43)
+    v47 = 0.5 * v43 - v40 - v44 * (v1 * v41 - v2 * v42)
+    f[0] = -v45
+    f[1] = v46
+    f[2] = -v47
+
+
+cdef inline void formula_stage(
+        Work* w, Input x, Input band, Input end, Input c, Input y,
+        Input t, Input k, Input z, Input inverse_weights, Input average, Input h,
+        Output f, Output p, Output sums) noexcept nogil:
+    # The right side of a stage is h (f + sum of alpha p). `sums` holds each G.K, then K.W K.
+    # Operations: 343
+    cdef real v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11
+    cdef real v12, v13, v14, v15, v16, v17, v18, v19, v20, v21, v22, v23
+    cdef real v24, v25, v26, v27, v28, v29, v30, v31, v32, v33, v34, v35
+    cdef real v36, v37, v38, v39, v40, v41, v42, v43, v44, v45, v46, v47
+    cdef real v48, v49, v50, v51, v52, v53, v54, v55, v56, v57, v58, v59
+    cdef real v60, v61, v62, v63, v64, v65, v66, v67, v68, v69, v70, v71
+    cdef real v72, v73, v74, v75, v76, v77, v78, v79, v80, v81, v82, v83
+    cdef real v84, v85, v86, v87, v88, v89, v90, v91, v92, v93, v94, v95
+    cdef real v96, v97, v98, v99, v100, v101, v102, v103, v104, v105, v106, v107
+    cdef real v108, v109, v110, v111, v112, v113, v114
+    v0 = y[2]
+    v1 = y[1]
+    v2 = y[0]
+    v3 = v0 * v0 + (v1 * v1 + v2 * v2)
+    v4 = 0.25 * v3
+    v5 = stumpff(0, v4)
+    v6 = c[1]
+    v7 = stumpff(1, v4)
+    v8 = c[3]
+    v9 = c[0]
+    v10 = c[2]
+    v11 = v5 * v6 + 0.5 * (v7 * (v1 * v8 + v9 * v2 - v10 * v0))
+    v12 = v11 * v11
+    v13 = 0.5 * (v7 * (v6 * v1 - (v9 * v0 + v2 * v10)))
+    v14 = v13 - v5 * v8
+    v15 = v14 * v14
+    v16 = 0.5 * ((v6 * v0 + v9 * v1 - v2 * v8) * v7) + v5 * v10
+    v17 = v14 * v16
+    v18 = v5 * v9 - 0.5 * (v7 * (v1 * v10 + v6 * v2 + v0 * v8))
+    v19 = v18 * v11
+    v20 = v11 * v16
+    v21 = v18 * v14
+    v22 = w.constant[1] * (v17 - v19) - w.constant[2] * (v20 + v21)
+    v23 = w.constant[0] * (2.0 * (v12 + v15) - 1.0) + 2.0 * v22
+    v24 = w.constant[4] * v23
+    v25 = v14 * v11
+    v26 = v18 * v16
+    v27 = w.constant[0] * (v17 + v19) + w.constant[2] * (v25 - v26)
+    v28 = v16 * v16
+    v29 = 2.0 * v27 + w.constant[1] * (2.0 * (v28 + v12) - 1.0)
+    v30 = w.constant[5] * v29
+    v31 = w.constant[1] * (v25 + v26) - w.constant[0] * (v20 - v21)
+    v32 = w.constant[2] * (2.0 * (v28 + v15) - 1.0) + 2.0 * v31
+    v33 = w.constant[3] * v32
+    v34 = v24 * v11 + v18 * v30 - v33 * v16
+    v35 = v33 * v14 - v24 * v18 + v30 * v11
+    v36 = v24 * v14 + (v30 * v16 + v33 * v18)
+    v37 = v24 * v16 + v33 * v11 - v14 * v30
+    v38 = v34 * v16 - v35 * v14 + (v36 * v18 + v37 * v11)
+    v39 = v35 * v18 - v37 * v16 + (v36 * v14 + v34 * v11)
+    v40 = v35 * v11 + v36 * v16 - (v34 * v18 - v37 * v14)
+    v41 = v39 * v0 - v1 * v40
+    v42 = v2 * v40 + v38 * v0
+    v43 = v1 * v38 + v2 * v39
+    v44 = cotangent_rest(v3)
+    v45 = v38 - 0.5 * v41 - (v42 * v0 + v1 * v43) * v44
+    v46 = v39 + 0.5 * v42 - v44 * (v41 * v0 + v2 * v43)
+    v47 = 0.5 * v43 - v40 - v44 * (v1 * v41 - v2 * v42)
+    v48 = z[1]
+    v49 = z[0]
+    v50 = v49 * v44
+    v51 = z[2]
+    v52 = v44 * v51
+    v53 = 0.5 * v48 + (v50 * v0 - v2 * v52)
+    v54 = v48 * v44
+    v55 = 0.5 * v49 + (v1 * v52 - v54 * v0)
+    v56 = v2 * v53 + v51 - v1 * v55
+    v57 = 0.5 * v51 - (v1 * v50 - v2 * v54)
+    v58 = v48 - v2 * v57 + v55 * v0
+    v59 = v49 + (v1 * v57 - v0 * v53)
+    v60 = v56 * v40 + (v39 * v58 - v38 * v59)
+    v61 = w.constant[7] * v29
+    v62 = w.constant[6] * v23
+    v63 = v61 + v62
+    v64 = w.constant[13] * v29
+    v65 = w.constant[12] * v32
+    v66 = v64 + v65
+    v67 = w.constant[14] * v23
+    v68 = w.constant[11] * v32
+    v69 = (v67 + v68) * v14
+    v70 = w.constant[9] * v23
+    v71 = w.constant[8] * v32
+    v72 = v70 - v71
+    v73 = v63 * v16 + v66 * v11 + (v69 - (v18 * v72 - v69))
+    v74 = w.constant[10] * v29
+    v75 = (v68 + v74) * v16
+    v76 = v64 - v65
+    v77 = v70 + v71
+    v78 = v75 - v76 * v18 + (v63 * v14 + v75 - v77 * v11)
+    v79 = v11 * (v67 + v74)
+    v80 = v61 - v62
+    v81 = v77 * v16 - v79 - v79 - (v18 * v80 + v66 * v14)
+    v82 = v76 * v16 - v11 * v80 + v72 * v14
+    v83 = v11 * v73 + v78 * v18 + (v81 * v14 + v82 * v16)
+    v84 = inverse_weights[1] * v83
+    v85 = v18 * v81 - v82 * v11 - (v78 * v14 - v16 * v73)
+    v86 = inverse_weights[0] * v85
+    v87 = v18 * v73 - v78 * v11 - (v81 * v16 - v82 * v14)
+    v88 = inverse_weights[2] * v87
+    v89 = v83 * v84 + v85 * v86 + v88 * v87
+    v90 = choose(less(splat(1e-290), v89), reciprocal(v89), splat(0.0))
+    v91 = v90 * v88
+    v92 = v84 * v90
+    v93 = v90 * v86
+    v94 = v92 * v58 - v93 * v59 - v56 * v91
+    v95 = v60 * v91 + v40 * v94
+    v96 = v92 * v60 - v94 * v39
+    v97 = v1 * v95 + v96 * v0
+    v98 = v38 * v94 - v93 * v60
+    v99 = v1 * v98 - v96 * v2
+    v100 = v2 * v95 + v98 * v0
+    v101 = 0.5 * v97 + v98 - v44 * (v99 * v1 + v100 * v0)
+    v102 = v44 * (v97 * v0 - v99 * v2) - (v96 - 0.5 * v100)
+    v103 = v44 * (v2 * v100 + v1 * v97) + (0.5 * v99 - v95)
+    v104 = stumpff(2, v3)
+    v105 = k[1]
+    v106 = k[0]
+    v107 = v2 * v105 - v1 * v106
+    v108 = k[2]
+    v109 = stumpff(3, v3)
+    v110 = v1 * v108 - v105 * v0
+    v111 = v106 * v0 - v2 * v108
+    v112 = v104 * v107 + v108 - v109 * (v1 * v110 - v111 * v2)
+    v113 = v111 * v104 + v105 + (v110 * v0 - v2 * v107) * v109
+    v114 = (v1 * v107 - v111 * v0) * v109 + (v104 * v110 + v106)
+    f[0] = -v45
+    f[1] = v46
+    f[2] = -v47
+    p[0] = -v101
+    p[1] = v102
+    p[2] = -v103
+    sums[0] = -(v112 * v87 - (v113 * v83 - v85 * v114))
+    sums[1] = v108 * v51 + (v49 * v106 + v48 * v105)
+
+
+cdef inline void formula_ends(
+        Work* w, Input x, Input eta, Input t, Output c, Output end,
+        Output reached) noexcept nogil:
+    # The centre of the step eta from x, any end that the stages need, and the integrals there.
+    # Operations: 115
+    cdef real v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11
+    cdef real v12, v13, v14, v15, v16, v17, v18, v19, v20, v21, v22, v23
+    cdef real v24, v25, v26, v27, v28, v29, v30, v31, v32, v33, v34, v35
+    cdef real v36, v37, v38, v39
+    v0 = eta[2]
+    v1 = x[3]
+    v2 = eta[1]
+    v3 = x[2]
+    v4 = eta[0]
+    v5 = x[1]
+    v6 = 0.0625 * (v0 * v0 + (v2 * v2 + v4 * v4))
+    v7 = stumpff(1, v6)
+    v8 = 0.25 * ((v0 * v1 + (v2 * v3 + v4 * v5)) * v7)
+    v9 = x[0]
+    v10 = stumpff(0, v6)
+    v11 = v8 - v9 * v10
+    v12 = 0.25 * (v7 * (v0 * v3 - (v4 * v9 + v1 * v2)))
+    v13 = v12 - v10 * v5
+    v14 = 0.25 * ((v0 * v5 + v9 * v2 - v4 * v1) * v7) + v10 * v3
+    v15 = v1 * v10 + 0.25 * ((v4 * v3 + v0 * v9 - v2 * v5) * v7)
+    v16 = 0.25 * ((v0 * v15 - (v13 * v4 - v2 * v14)) * v7)
+    v17 = v10 * v11 + v16
+    v18 = 0.25 * (v7 * (v4 * v11 - v15 * v2 + v0 * v14))
+    v19 = v18 + v13 * v10
+    v20 = v17 * v19
+    v21 = 0.25 * ((v4 * v14 - v0 * v11 + v13 * v2) * v7)
+    v22 = v21 + v10 * v15
+    v23 = 0.25 * ((v0 * v13 + v11 * v2 + v4 * v15) * v7)
+    v24 = v23 - v10 * v14
+    v25 = v22 * v24
+    v26 = v22 * v19
+    v27 = v17 * v24
+    v28 = w.constant[0] * (v20 + v25) + w.constant[2] * (v26 - v27)
+    v29 = v24 * v24
+    v30 = v19 * v19
+    v31 = 2.0 * v28 - w.constant[1] * (1.0 - 2.0 * (v29 + v30))
+    v32 = v22 * v22
+    v33 = v17 * v22
+    v34 = v24 * v19
+    v35 = w.constant[0] * (v33 - v34) + w.constant[1] * (v26 + v27)
+    v36 = w.constant[2] * (2.0 * (v29 + v32) - 1.0) + 2.0 * v35
+    v37 = w.constant[1] * (v20 - v25) + w.constant[2] * (v33 + v34)
+    v38 = 2.0 * v37 + w.constant[0] * (1.0 - 2.0 * (v30 + v32))
+    v39 = v36 * (w.constant[3] * v36) + v38 * (w.constant[4] * v38)
+    c[0] = -v11
+    c[1] = -v13
+    c[2] = v14
+    c[3] = v15
+    reached[0] = 0.5 * (v31 * (w.constant[5] * v31) + v39)
+
+
+cdef inline void formula_correction(
+        Work* w, Input target, Input band, Input reached, Input totals, Input h,
+        Input clock, Input blur, Output alpha, Output norms) noexcept nogil:
+    # The Gonzalez correction of each integral, and its denominator, from the means of `sums`.
+    # Operations: 11
+    cdef real v0, v1, v2, v4, v5
+    cdef mask b3
+    v0 = reached[0] - target[0] - totals[0]
+    v1 = band[0]
+    v2 = totals[1]
+    b3 = either(at_most(magnitude(v0), v1), at_most(v2, splat(1e-290)))
+    v4 = v1 * reciprocal(v0)
+    v5 = choose(b3, splat(0.0), reciprocal(v2) * (v0 - v4 * v4 * v0))
+    alpha[0] = v5
+    norms[0] = v2
+
+
+cdef void formula_corrected(
+        Work* w, Input f, Input p, Input alpha, Output out) noexcept nogil:
+    # f + sum of alpha p, at one stage.
+    # Operations: 6
+    cdef real v0
+    v0 = alpha[0]
+    out[0] = v0 * p[0] + f[0]
+    out[1] = v0 * p[1] + f[1]
+    out[2] = v0 * p[2] + f[2]
+
+
+cdef inline void formula_square(Work* w, Input k, Output out) noexcept nogil:
+    # The square of each entry of k.
+    # Operations: 3
+    cdef real v0, v1, v2
+    v0 = k[0]
+    v1 = k[1]
+    v2 = k[2]
+    out[0] = v0 * v0
+    out[1] = v1 * v1
+    out[2] = v2 * v2
+
+
+cdef inline void formula_weigh(
+        Work* w, Input h, Input before, Input after, Input mean_square, Input scale,
+        Output out, Output inverse) noexcept nogil:
+    # The automatic weights, from the probes at both ends of a step and its stages' mean square.
+    # Operations: 42
+    cdef real v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11
+    cdef real v12, v13, v14, v15, v16, v17, v18, v19, v20, v21, v22, v23
+    v0 = h[0]
+    v1 = 2.220446049250313e-12 * v0
+    v2 = v1 * before[11]
+    v3 = after[14]
+    v4 = before[14]
+    v5 = before[8]
+    v6 = after[8]
+    v7 = v0 * v0
+    v8 = 0.5 * (v3 * v3 + v4 * v4 + (v5 * v5 + v6 * v6) * v7)
+    v9 = before[9] * v1
+    v10 = after[12]
+    v11 = before[12]
+    v12 = after[6]
+    v13 = before[6]
+    v14 = v10 * v10 + v11 * v11 + (v12 * v12 + v13 * v13) * v7
+    v15 = v1 * before[10]
+    v16 = after[7]
+    v17 = before[7]
+    v18 = after[13]
+    v19 = before[13]
+    v20 = (v16 * v16 + v17 * v17) * v7 + (v18 * v18 + v19 * v19)
+    v21 = mean_square[0] + v9 * v9 + 0.5 * v14 + (mean_square[1] + v15 * v15 + 0.5 * v20)
+    v22 = mean_square[2] + v2 * v2 + v8 + v21
+    v23 = choose(less(splat(1e-290), v22), reciprocal(v22), splat(0.0))
+    out[0] = v23
+    out[1] = v23
+    out[2] = v23
+    inverse[0] = v22
+    inverse[1] = v22
+    inverse[2] = v22
+
+
+cdef inline void formula_weighted(Work* w, Input k, Input weights, Output out) noexcept nogil:
+    # k times the automatic weights.
+    # Operations: 3
+    out[0] = weights[0] * k[0]
+    out[1] = weights[1] * k[1]
+    out[2] = k[2] * weights[2]
+
+
+cdef inline void formula_directions(
+        Work* w, Input x, Input t, Input allowed, Input share, Output out) noexcept nogil:
+    # The integrals' differentials, their least moves (by `allowed` and `share`), and any kick.
+    # Operations: 110
+    cdef real v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11
+    cdef real v12, v13, v14, v15, v16, v17, v18, v19, v20, v21, v22, v23
+    cdef real v24, v25, v26, v27, v28, v29, v30, v31, v32, v33, v34, v35
+    cdef real v36, v37, v38, v39, v40, v41, v42, v43, v44, v45, v46
+    v0 = x[2]
+    v1 = x[3]
+    v2 = v1 * v1
+    v3 = v0 * v0
+    v4 = x[0]
+    v5 = v1 * v4
+    v6 = x[1]
+    v7 = v6 * v0
+    v8 = v4 * v0
+    v9 = v1 * v6
+    v10 = w.constant[0] * (v5 + v7) - w.constant[1] * (v8 - v9)
+    v11 = w.constant[2] * (2.0 * (v2 + v3) - 1.0) - 2.0 * v10
+    v12 = w.constant[11] * v11
+    v13 = v4 * v6
+    v14 = v1 * v0
+    v15 = w.constant[0] * (v13 - v14) - w.constant[2] * (v8 + v9)
+    v16 = v6 * v6
+    v17 = 2.0 * v15 + w.constant[1] * (2.0 * (v16 + v3) - 1.0)
+    v18 = w.constant[10] * v17
+    v19 = v0 * (v12 + v18)
+    v20 = w.constant[1] * (v13 + v14) - w.constant[2] * (v5 - v7)
+    v21 = w.constant[0] * (2.0 * (v2 + v16) - 1.0) - 2.0 * v20
+    v22 = w.constant[6] * v21
+    v23 = w.constant[7] * v17
+    v24 = v22 + v23
+    v25 = w.constant[9] * v21
+    v26 = w.constant[8] * v11
+    v27 = v25 + v26
+    v28 = w.constant[12] * v11
+    v29 = w.constant[13] * v17
+    v30 = v28 - v29
+    v31 = v19 - v1 * v24 - v27 * v6 + (v19 + v30 * v4)
+    v32 = v28 + v29
+    v33 = v25 - v26
+    v34 = w.constant[14] * v21
+    v35 = v1 * (v12 + v34)
+    v36 = v24 * v0 + v32 * v6 - (v33 * v4 + v35 + v35)
+    v37 = (v18 + v34) * v6
+    v38 = v22 - v23
+    v39 = v37 + (v37 - v27 * v0) - (v32 * v1 + v38 * v4)
+    v40 = v33 * v1 + (v30 * v0 - v38 * v6)
+    v41 = v31 * v1 + v36 * v0 - (v4 * v39 - v6 * v40)
+    v42 = v40 * v0 - v1 * v39 - (v36 * v6 + v31 * v4)
+    v43 = v1 * v40 + v39 * v0 - (v31 * v6 - v36 * v4)
+    v44 = allowed[0]
+    v45 = allowed[1]
+    v46 = allowed[2]
+    out[0] = -v41
+    out[1] = -v42
+    out[2] = -v43
+    out[3] = -(v44 * v41 * v44)
+    out[4] = -(v42 * v45 * v45)
+    out[5] = -(v46 * (v46 * v43))
+
+
+cdef inline void formula_slopes(
+        Work* w, Input c, Input t, Input axes, Output out) noexcept nogil:
+    # The derivative of the vector field at c along each of the axes, for Newton's method.
+    # Operations: 216
+    cdef real v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11
+    cdef real v12, v13, v14, v15, v16, v17, v18, v19, v20, v21, v22, v23
+    cdef real v24, v25, v26, v27, v28, v32, v34, v35, v36, v37, v38, v39
+    cdef real v40, v41, v42, v43, v44, v45, v46, v47, v48, v49, v50, v51
+    cdef real v52, v53, v54, v55, v56, v57, v58, v59, v60, v61, v62, v63
+    cdef real v64, v65, v66, v67, v68
+    cdef Py_ssize_t i29, n30, n31, n33
+    v0 = w.constant[3]
+    v1 = w.constant[2]
+    v2 = c[2]
+    v3 = v2 * v2
+    v4 = c[3]
+    v5 = v4 * v4
+    v6 = w.constant[0]
+    v7 = c[1]
+    v8 = v7 * v2
+    v9 = c[0]
+    v10 = v9 * v4
+    v11 = w.constant[1]
+    v12 = v9 * v2
+    v13 = v7 * v4
+    v14 = v1 * (2.0 * (v3 + v5) - 1.0) - 2.0 * (v6 * (v8 + v10) - v11 * (v12 - v13))
+    v15 = v0 * v14
+    v16 = w.constant[4]
+    v17 = v7 * v7
+    v18 = v2 * v4
+    v19 = v7 * v9
+    v20 = v6 * (1.0 - 2.0 * (v17 + v5)) + 2.0 * (v11 * (v18 + v19) + v1 * (v8 - v10))
+    v21 = v16 * v20
+    v22 = w.constant[5]
+    v23 = 2.0 * (v1 * (v12 + v13) + v6 * (v18 - v19)) - v11 * (2.0 * (v17 + v3) - 1.0)
+    v24 = v22 * v23
+    v25 = v15 * v7 - v21 * v2 - v24 * v4
+    v26 = v21 * v4 + (v15 * v9 - v2 * v24)
+    v27 = v15 * v4 - v9 * v21 + v7 * v24
+    v28 = v15 * v2 + (v7 * v21 + v9 * v24)
+    for i29 in range(DIRECTIONS):
+        n30 = i29 * 3
+        n31 = n30 + 2
+        v32 = axes[n31]
+        n33 = n30 + 1
+        v34 = axes[n33]
+        v35 = axes[n30]
+        v36 = v2 * v32 - (v34 * v4 + v9 * v35)
+        v37 = v9 * v32 + v2 * v35 - v7 * v34
+        v38 = v7 * v35 + v2 * v34 + v32 * v4
+        v39 = v7 * v38 + v9 * v36
+        v40 = v4 * v35 - (v7 * v32 + v9 * v34)
+        v41 = v40 * v4 - v2 * v37
+        v42 = v2 * v38 + v9 * v40
+        v43 = v4 * v36 - v7 * v37
+        v44 = v7 * v36
+        v45 = v2 * v40
+        v46 = v6 * (v39 - v41) - v1 * (v42 + v43) + 2.0 * (v11 * (v44 + v45))
+        v47 = v22 * v46
+        v48 = v37 * v4
+        v49 = v4 * v38 - v9 * v37
+        v50 = v2 * v36 + v7 * v40
+        v51 = 2.0 * (v1 * (v45 - v48)) - (v6 * (v49 + v50) - v11 * (v42 - v43))
+        v52 = v0 * v51
+        v53 = 2.0 * (v6 * (v44 - v48)) - (v11 * (v39 + v41) - v1 * (v49 - v50))
+        v54 = v16 * v53
+        v55 = 0.5 * (v15 * v36) + v7 * v52 + (v2 * v54 - 0.5 * (v21 * v40))
+        v56 = 0.5 * (v24 * v37) + v4 * v47 + v55
+        v57 = 0.5 * (v15 * v38) + v9 * v52 - (0.5 * (v24 * v40) - v2 * v47)
+        v58 = v57 - (0.5 * (v21 * v37) + v54 * v4)
+        v59 = 0.5 * (v25 * v36) + v7 * v56 + (v9 * v58 + 0.5 * (v26 * v38))
+        v60 = 0.5 * (v21 * v38) - v9 * v54 - (v52 * v4 - 0.5 * (v15 * v37))
+        v61 = v60 + (v7 * v47 - 0.5 * (v24 * v36))
+        v62 = 0.5 * (v21 * v36) - v7 * v54 + (0.5 * (v24 * v38) - v9 * v47)
+        v63 = v52 * v2 + 0.5 * (v15 * v40) + v62
+        v64 = v4 * v61 + 0.5 * (v27 * v37) - (v63 * v2 + 0.5 * (v28 * v40))
+        v65 = 0.5 * (v37 * v26) - v4 * v58 - (v7 * v63 + 0.5 * (v28 * v36))
+        v66 = 0.5 * (v40 * v25) + v2 * v56 - (v9 * v61 - 0.5 * (v27 * v38))
+        v67 = v56 * v4 - 0.5 * (v37 * v25) - (v9 * v63 + 0.5 * (v28 * v38))
+        v68 = 0.5 * (v27 * v36) - v7 * v61 - (v2 * v58 + 0.5 * (v26 * v40))
+        out[n30] = v59 + v64
+        out[n33] = -(v65 - v66)
+        out[n31] = v67 + v68
+
+
+cdef void formula_gap(Work* w, Input x, Input c, Output out) noexcept nogil:
+    # The tangent vector from x to a nearby state c.
+    # Operations: 25
+    cdef real v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10
+    v0 = x[0]
+    v1 = c[0] - v0
+    v2 = x[1]
+    v3 = c[1] - v2
+    v4 = x[2]
+    v5 = c[2] - v4
+    v6 = x[3]
+    v7 = v6 - c[3]
+    v8 = -2.0 * (v1 * v2 - v3 * v0 + (v5 * v6 + v7 * v4))
+    v9 = 2.0 * (v3 * v6 + v7 * v2 - (v1 * v4 - v5 * v0))
+    v10 = -2.0 * (v7 * v0 + v1 * v6 + (v3 * v4 - v5 * v2))
+    out[0] = v8
+    out[1] = v9
+    out[2] = v10
+
+
+cdef inline void formula_rates(
+        Work* w, Input c, Input y, Input slope, Input t, Input h,
+        Output f, Output excess) noexcept nogil:
+    # The vector field at y in the chart about c, and what the features allow.
+    # Operations: 147
+    cdef real v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11
+    cdef real v12, v13, v14, v15, v16, v17, v18, v19, v20, v21, v22, v23
+    cdef real v24, v25, v26, v27, v28, v29, v30, v31, v32, v33, v34, v35
+    cdef real v36, v37, v38, v39, v40, v41, v42, v43, v44, v45, v46, v47
+    v0 = y[2]
+    v1 = y[1]
+    v2 = y[0]
+    v3 = v0 * v0 + (v1 * v1 + v2 * v2)
+    v4 = 0.25 * v3
+    v5 = stumpff(0, v4)
+    v6 = c[1]
+    v7 = stumpff(1, v4)
+    v8 = c[3]
+    v9 = c[0]
+    v10 = c[2]
+    v11 = v5 * v6 + 0.5 * (v7 * (v1 * v8 + v9 * v2 - v10 * v0))
+    v12 = v11 * v11
+    v13 = 0.5 * (v7 * (v6 * v1 - (v9 * v0 + v2 * v10)))
+    v14 = v13 - v5 * v8
+    v15 = v14 * v14
+    v16 = 0.5 * ((v6 * v0 + v9 * v1 - v2 * v8) * v7) + v5 * v10
+    v17 = v14 * v16
+    v18 = v5 * v9 - 0.5 * (v7 * (v1 * v10 + v6 * v2 + v0 * v8))
+    v19 = v18 * v11
+    v20 = v11 * v16
+    v21 = v18 * v14
+    v22 = w.constant[1] * (v17 - v19) - w.constant[2] * (v20 + v21)
+    v23 = w.constant[0] * (2.0 * (v12 + v15) - 1.0) + 2.0 * v22
+    v24 = w.constant[4] * v23
+    v25 = v14 * v11
+    v26 = v18 * v16
+    v27 = w.constant[0] * (v17 + v19) + w.constant[2] * (v25 - v26)
+    v28 = v16 * v16
+    v29 = 2.0 * v27 + w.constant[1] * (2.0 * (v28 + v12) - 1.0)
+    v30 = w.constant[5] * v29
+    v31 = w.constant[1] * (v25 + v26) - w.constant[0] * (v20 - v21)
+    v32 = w.constant[2] * (2.0 * (v28 + v15) - 1.0) + 2.0 * v31
+    v33 = w.constant[3] * v32
+    v34 = v24 * v11 + v18 * v30 - v33 * v16
+    v35 = v33 * v14 - v24 * v18 + v30 * v11
+    v36 = v24 * v14 + (v30 * v16 + v33 * v18)
+    v37 = v24 * v16 + v33 * v11 - v14 * v30
+    v38 = v34 * v16 - v35 * v14 + (v36 * v18 + v37 * v11)
+    v39 = v35 * v18 - v37 * v16 + (v36 * v14 + v34 * v11)
+    v40 = v35 * v11 + v36 * v16 - (v34 * v18 - v37 * v14)
+    v41 = v39 * v0 - v1 * v40
+    v42 = v2 * v40 + v38 * v0
+    v43 = v1 * v38 + v2 * v39
+    v44 = cotangent_rest(v3)
+    v45 = v38 - 0.5 * v41 - (v42 * v0 + v1 * v43) * v44
+    v46 = v39 + 0.5 * v42 - v44 * (v41 * v0 + v2 * v43)
+    v47 = 0.5 * v43 - v40 - v44 * (v1 * v41 - v2 * v42)
+    f[0] = -v45
+    f[1] = v46
+    f[2] = -v47
+    excess[0] = splat(0.0)
+    excess[1] = splat(0.0)
+    excess[2] = splat(0.0)
+
+
+cdef void formula_by_coordinate(Work* w, Input x, Output out) noexcept nogil:
+    # For each tangent coordinate, the size of its own entry of x, or else the least in its variable.
+    # Operations: 7
+    cdef real v0, v1, v3, v4, v6, v7, v9
+    cdef mask b2, b5, b8
+    v0 = magnitude(x[0])
+    v1 = magnitude(x[1])
+    b2 = either(at_most(v0, v1), negate(equal(v1, v1)))
+    v3 = choose(b2, v0, v1)
+    v4 = magnitude(x[2])
+    b5 = either(at_most(v3, v4), negate(equal(v4, v4)))
+    v6 = choose(b5, v3, v4)
+    v7 = magnitude(x[3])
+    b8 = either(at_most(v6, v7), negate(equal(v7, v7)))
+    v9 = choose(b8, v6, v7)
+    out[0] = v9
+    out[1] = v9
+    out[2] = v9
+
+
+cdef void formula_frequency(
+        Work* w, Input c, Input y, Input slope, Input t, Output out) noexcept nogil:
+    # The highest rate of the angle of a sine or a cosine, as y in the chart about c moves by `slope`.
+    out[0] = splat(0.0)
+
+
+cdef inline void formula_parts(Work* w, Input y, Output out) noexcept nogil:
     # For each tangent coordinate, the largest magnitude in y within its run.
     # Operations: 5
     cdef real v0
@@ -965,7 +998,7 @@ cdef inline void parts(Work* w, Input y, Output out) noexcept nogil:
     out[2] = v0
 
 
-cdef inline void turn(Work* w, Input y, Output out) noexcept nogil:
+cdef inline void formula_turn(Work* w, Input y, Output out) noexcept nogil:
     # The largest share that the step y takes of the most that a chart can turn.
     # Operations: 8
     cdef real v0, v1, v2, v3
@@ -976,7 +1009,7 @@ cdef inline void turn(Work* w, Input y, Output out) noexcept nogil:
     out[0] = square_root(magnitude(v3))
 
 
-cdef inline void observe(Work* w, Input x, Input t, Output out) noexcept nogil:
+cdef inline void formula_observe(Work* w, Input x, Input t, Output out) noexcept nogil:
     # The distance of x from its space, then the further integrals and the outputs.
     # Operations: 42
     cdef real v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11
@@ -1008,8 +1041,8 @@ cdef inline void observe(Work* w, Input x, Input t, Output out) noexcept nogil:
     out[3] = -v20
 
 
-cdef void gradients(
-        Work* w, Input x, Input t, Input reach, Output out) noexcept nogil:
+cdef void formula_gradients(
+        Work* w, Input x, Input t, Input inverse_weights, Output out) noexcept nogil:
     # The trivialised differential of H at x.
     # Operations: 104
     cdef real v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11
@@ -1065,18 +1098,12 @@ cdef void gradients(
     out[2] = v43
 
 
-cdef void ends_slope(
-        Work* w, Input x, Input eta, Input t, Input d_eta, Output d_c,
-        Output d_end) noexcept nogil:
-    # The directional derivative of `ends`.
-    # Operations: 291
+cdef void formula_centre_slope(
+        Work* w, Input x, Input eta, Input d_eta, Output d_c) noexcept nogil:
+    # The directional derivative of `centre`.
+    # Operations: 76
     cdef real v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11
-    cdef real v12, v13, v14, v15, v16, v17, v18, v19, v20, v21, v22, v23
-    cdef real v24, v25, v26, v27, v28, v29, v30, v31, v32, v33, v34, v35
-    cdef real v36, v37, v38, v39, v40, v41, v42, v43, v44, v45, v46, v47
-    cdef real v48, v49, v50, v51, v52, v53, v54, v55, v56, v57, v58, v59
-    cdef real v60, v61, v62, v63, v64, v65, v66, v67, v68, v69, v70, v71
-    cdef real v72, v73, v74, v75, v76, v77, v78, v79, v80
+    cdef real v12, v13, v14, v15, v16, v17, v18, v19, v20, v21, v22
     v0 = eta[2]
     v1 = eta[1]
     v2 = eta[0]
@@ -1091,87 +1118,26 @@ cdef void ends_slope(
     v11 = x[3]
     v12 = x[1]
     v13 = x[2]
-    v14 = v0 * v11 + (v1 * v13 + v2 * v12)
-    v15 = (stumpff(3, v3) - stumpff(2, v3)) * v8
-    v16 = (v5 * v11 + (v6 * v12 + v7 * v13)) * v4 + 0.0625 * (v14 * v15)
-    v17 = 0.0625 * (v9 * v10) + 0.25 * v16
-    v18 = v0 * v13 - (v2 * v10 + v11 * v1)
-    v19 = 0.0625 * (v15 * v18) - v4 * (v6 * v10 + v7 * v11 - v5 * v13)
-    v20 = 0.0625 * (v9 * v12) + 0.25 * v19
-    v21 = v0 * v12 + v10 * v1 - v2 * v11
-    v22 = 0.0625 * (v15 * v21) - (v6 * v11 - (v7 * v10 + v5 * v12)) * v4
-    v23 = 0.0625 * (v9 * v13) - 0.25 * v22
-    v24 = v2 * v13 + v0 * v10 - v1 * v12
-    v25 = 0.0625 * (v24 * v15) - (v7 * v12 - (v5 * v10 + v6 * v13)) * v4
-    v26 = 0.25 * v25 - 0.0625 * (v9 * v11)
-    v27 = stumpff(0, v3)
-    v28 = v11 * v27 + 0.25 * (v24 * v4)
-    v29 = 0.25 * (v21 * v4) + v27 * v13
-    v30 = 0.25 * (v14 * v4) - v10 * v27
-    v31 = 0.25 * (v4 * v18) - v27 * v12
-    v32 = v2 * v23 - v6 * v29 + (v5 * v30 + v0 * v17) - (v7 * v31 + v20 * v1)
-    v33 = v2 * v29 - v0 * v30 + v31 * v1
-    v34 = 0.0625 * (v9 * v28) - v26 * v27 + 0.25 * (v4 * v32 - 0.0625 * (v33 * v15))
-    v35 = v2 * v30 - v28 * v1 + v0 * v29
-    v36 = 0.25 * (v4 * v35) + v31 * v27
-    v37 = 0.25 * (v33 * v4) + v27 * v28
-    v38 = v0 * v23 - v5 * v29 + (v26 * v1 + v7 * v28 - (v6 * v30 + v17 * v2))
-    v39 = 0.0625 * (v9 * v31) - v20 * v27 - 0.25 * (0.0625 * (v15 * v35) - v38 * v4)
-    v40 = v34 * v36 + v37 * v39
-    v41 = v0 * v28 - (v31 * v2 - v1 * v29)
-    v42 = v6 * v31 + v2 * v20 + (v1 * v23 - v7 * v29) - (v5 * v28 + v0 * v26)
-    v43 = 0.25 * (0.0625 * (v41 * v15) - v42 * v4) - (0.0625 * (v9 * v30) - v17 * v27)
-    v44 = v0 * v31 + v30 * v1 + v2 * v28
-    v45 = 0.25 * (v44 * v4) - v27 * v29
-    v46 = v27 * v30 + 0.25 * (v41 * v4)
-    v47 = v6 * v28 + v26 * v2 + (v17 * v1 + v7 * v30 + (v5 * v31 + v0 * v20))
-    v48 = v27 * v23 + 0.0625 * (v9 * v29) + 0.25 * (v47 * v4 + 0.0625 * (v44 * v15))
-    v49 = v43 * v45 + v46 * v48
-    v50 = v43 * v36 - v46 * v39
-    v51 = v34 * v45 - v37 * v48
-    v52 = w.constant[2] * (v40 + v49) - w.constant[0] * (v50 - v51)
-    v53 = v39 * v36
-    v54 = v48 * v45
-    v55 = 2.0 * v52 + 4.0 * (w.constant[1] * (v53 - v54))
-    v56 = v46 * v36
-    v57 = v37 * v45
-    v58 = v37 * v36
-    v59 = v46 * v45
-    v60 = w.constant[0] * (v56 + v57) + w.constant[2] * (v58 - v59)
-    v61 = v45 * v45
-    v62 = v36 * v36
-    v63 = 2.0 * v60 - w.constant[1] * (1.0 - 2.0 * (v61 + v62))
-    v64 = v55 * (w.constant[5] * v63) + v63 * (w.constant[5] * v55)
-    v65 = v39 * v45 - v48 * v36
-    v66 = v46 * v34 - v37 * v43
-    v67 = w.constant[1] * (v40 - v49) - w.constant[0] * (v65 - v66)
-    v68 = v34 * v37
-    v69 = 2.0 * v67 + 4.0 * (w.constant[2] * (v68 - v54))
-    v70 = v37 * v37
-    v71 = v46 * v37
-    v72 = v45 * v36
-    v73 = w.constant[0] * (v71 - v72) + w.constant[1] * (v58 + v59)
-    v74 = w.constant[2] * (2.0 * (v61 + v70) - 1.0) + 2.0 * v73
-    v75 = v69 * (w.constant[3] * v74) + w.constant[3] * v69 * v74
-    v76 = w.constant[1] * (v50 + v51) - w.constant[2] * (v65 + v66)
-    v77 = 4.0 * (w.constant[0] * (v68 + v53)) + 2.0 * v76
-    v78 = w.constant[1] * (v56 - v57) + w.constant[2] * (v71 + v72)
-    v79 = 2.0 * v78 + w.constant[0] * (1.0 - 2.0 * (v62 + v70))
-    v80 = v77 * (w.constant[4] * v79) + v79 * (w.constant[4] * v77)
-    d_c[0] = -v17
-    d_c[1] = -v20
-    d_c[2] = -v23
-    d_c[3] = v26
-    d_end[4] = -0.5 * (v64 + (v75 - v80))
+    v14 = (stumpff(3, v3) - stumpff(2, v3)) * v8
+    v15 = 0.0625 * ((v0 * v11 + (v1 * v13 + v2 * v12)) * v14)
+    v16 = (v5 * v11 + (v6 * v12 + v7 * v13)) * v4 + v15
+    v17 = 0.0625 * (v14 * (v0 * v13 - (v2 * v10 + v11 * v1)))
+    v18 = 0.25 * (v17 - v4 * (v6 * v10 + v7 * v11 - v5 * v13))
+    v19 = 0.0625 * (v14 * (v0 * v12 + v10 * v1 - v2 * v11))
+    v20 = v19 - (v6 * v11 - (v7 * v10 + v5 * v12)) * v4
+    v21 = 0.0625 * ((v2 * v13 + v0 * v10 - v1 * v12) * v14)
+    v22 = v21 - (v7 * v12 - (v5 * v10 + v6 * v13)) * v4
+    d_c[0] = -(0.0625 * (v9 * v10) + 0.25 * v16)
+    d_c[1] = -(0.0625 * (v9 * v12) + v18)
+    d_c[2] = -(0.0625 * (v9 * v13) - 0.25 * v20)
+    d_c[3] = 0.25 * v22 - 0.0625 * (v9 * v11)
 
 
-cdef void stage_slope(
-        Work* w, Input x, Input band, Input end, Input c, Input y,
-        Input t, Input k, Input z, Input reach, Input average, Input h,
-        Input d_end, Input d_c, Input d_y, Input d_k, Input d_z, Input d_reach,
-        Input d_average, Output d_f, Output d_p, Output d_sums) noexcept nogil:
-    # The directional derivative of `stage`.
-    # Operations: 1009
+cdef void formula_field_slope(
+        Work* w, Input c, Input y, Input t, Input d_c, Input d_y,
+        Output d_f) noexcept nogil:
+    # The directional derivative of `field`.
+    # Operations: 431
     cdef real v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11
     cdef real v12, v13, v14, v15, v16, v17, v18, v19, v20, v21, v22, v23
     cdef real v24, v25, v26, v27, v28, v29, v30, v31, v32, v33, v34, v35
@@ -1181,22 +1147,7 @@ cdef void stage_slope(
     cdef real v72, v73, v74, v75, v76, v77, v78, v79, v80, v81, v82, v83
     cdef real v84, v85, v86, v87, v88, v89, v90, v91, v92, v93, v94, v95
     cdef real v96, v97, v98, v99, v100, v101, v102, v103, v104, v105, v106, v107
-    cdef real v108, v109, v110, v111, v112, v113, v114, v115, v116, v117, v118, v119
-    cdef real v120, v121, v122, v123, v124, v125, v126, v127, v128, v129, v130, v131
-    cdef real v132, v133, v134, v135, v136, v137, v138, v139, v140, v141, v142, v143
-    cdef real v144, v145, v146, v147, v148, v149, v150, v151, v152, v153, v154, v156
-    cdef real v157, v158, v159, v160, v161, v162, v163, v164, v165, v166, v167, v168
-    cdef real v169, v170, v171, v172, v173, v174, v175, v176, v177, v178, v179, v180
-    cdef real v181, v182, v183, v184, v185, v186, v187, v188, v189, v190, v191, v192
-    cdef real v193, v194, v195, v196, v197, v198, v199, v200, v201, v202, v203, v204
-    cdef real v205, v206, v207, v208, v209, v210, v211, v212, v213, v214, v215, v216
-    cdef real v217, v218, v219, v220, v221, v222, v223, v224, v225, v226, v227, v228
-    cdef real v229, v230, v231, v232, v233, v234, v235, v236, v237, v238, v239, v240
-    cdef real v241, v242, v243, v244, v245, v246, v247, v248, v249, v250, v251, v252
-    cdef real v253, v254, v255, v256, v257, v258, v259, v260, v261, v262, v263, v264
-    cdef real v265, v266, v267, v268, v269, v270, v271, v272, v273, v274, v275, v276
-    cdef real v277, v278, v279, v280, v281, v282, v283
-    cdef mask b155
+    cdef real v108, v109, v110, v111, v112, v113, v114, v115
     v0 = c[1]
     v1 = y[2]
     v2 = c[0]
@@ -1301,197 +1252,32 @@ cdef void stage_slope(
     v101 = v92 * v44 + v4 * v91 + (v98 * v42 + v3 * v96)
     v102 = v3 * v98 + v4 * v92
     v103 = v99 * v47 - v100 * v1 + (v101 * v3 + v102 * v42)
-    v104 = stumpff(2, v7)
-    v105 = reciprocal(v104)
-    v106 = stumpff(5, v7)
-    v107 = stumpff(4, v7)
-    v108 = 0.5 * v107
-    v109 = v105 * (2.5 * v106 - (4.0 * stumpff(6, v7) + v108))
-    v110 = stumpff(3, v7)
-    v111 = 0.5 * v110 - v107
-    v112 = v109 + v105 * v105 * v111 * (v110 - 2.0 * v107)
-    v113 = v49 * v112
-    v114 = 0.5 * v93 + v96 - (v97 * v103 + (v99 * v1 + v3 * v102) * v113)
-    v115 = v92 * v1 - v3 * v41
-    v116 = v93 * v1 - v115 * v47 - (v101 * v4 + v102 * v44)
-    v117 = 0.5 * v100 - v91 + ((v115 * v1 + v4 * v102) * v113 - v97 * v116)
-    v118 = v3 * v93 - v115 * v42 + (v44 * v99 - v4 * v100)
-    v119 = 0.5 * v101 + v88 - ((v3 * v115 - v4 * v99) * v113 - v97 * v118)
-    v120 = reach[2]
-    v121 = w.constant[7] * v35
-    v122 = w.constant[6] * v32
-    v123 = v121 + v122
-    v124 = w.constant[13] * v35
-    v125 = w.constant[12] * v26
-    v126 = v124 + v125
-    v127 = w.constant[14] * v32
-    v128 = w.constant[11] * v26
-    v129 = v127 + v128
-    v130 = v129 * v15
-    v131 = w.constant[9] * v32
-    v132 = w.constant[8] * v26
-    v133 = v131 - v132
-    v134 = v123 * v12 + v126 * v18 + (v130 - (v21 * v133 - v130))
-    v135 = w.constant[10] * v35
-    v136 = v128 + v135
-    v137 = v136 * v12
-    v138 = v124 - v125
-    v139 = v131 + v132
-    v140 = v137 - v138 * v21 + (v123 * v15 + v137 - v139 * v18)
-    v141 = v127 + v135
-    v142 = v18 * v141
-    v143 = v121 - v122
-    v144 = v139 * v12 - v142 - v142 - (v21 * v143 + v126 * v15)
-    v145 = v138 * v12 - v18 * v143 + v133 * v15
-    v146 = v21 * v134 - v140 * v18 - (v144 * v12 - v145 * v15)
-    v147 = v120 * v146
-    v148 = v18 * v134 + v140 * v21 + (v144 * v15 + v145 * v12)
-    v149 = reach[1]
-    v150 = v149 * v148
-    v151 = v21 * v144 - v145 * v18 - (v140 * v15 - v12 * v134)
-    v152 = reach[0]
-    v153 = v151 * v152
-    v154 = v148 * v150 + v151 * v153 + v147 * v146
-    b155 = less(splat(1e-290), v154)
-    v156 = reciprocal(v154)
-    v157 = choose(b155, v156, splat(0.0))
-    v158 = v147 * v157
-    v159 = d_z[0]
-    v160 = z[1]
-    v161 = v160 * v97
-    v162 = d_z[1]
-    v163 = v160 * v113 + v97 * v162
-    v164 = z[2]
-    v165 = v97 * v164
-    v166 = d_z[2]
-    v167 = v97 * v166 + v164 * v113
-    v168 = v161 * v47 + v163 * v1 - (v165 * v42 + v3 * v167)
-    v169 = 0.5 * v159 - v168
-    v170 = z[0]
-    v171 = 0.5 * v170 + (v3 * v165 - v161 * v1)
-    v172 = v170 * v97
-    v173 = 0.5 * v160 + (v172 * v1 - v4 * v165)
-    v174 = v159 * v97 + v170 * v113
-    v175 = v4 * v167 + v165 * v44 - (v174 * v1 + v172 * v47)
-    v176 = v175 - 0.5 * v162
-    v177 = v3 * v169 + v171 * v42 - (v44 * v173 - v176 * v4 + v166)
-    v178 = w.constant[13] * v67
-    v179 = w.constant[12] * v76
-    v180 = v178 + v179
-    v181 = w.constant[7] * v67
-    v182 = w.constant[6] * v73
-    v183 = v181 - v182
-    v184 = v180 * v15 - v126 * v59 + (v183 * v21 - v62 * v143)
-    v185 = w.constant[9] * v73
-    v186 = w.constant[8] * v76
-    v187 = v185 + v186
-    v188 = w.constant[14] * v73
-    v189 = w.constant[10] * v67
-    v190 = v18 * (v188 + v189) + v53 * v141
-    v191 = v184 - (v187 * v12 - v56 * v139 - v190 - v190)
-    v192 = v178 - v179
-    v193 = v138 * v56 - v12 * v192 + (v183 * v18 + v53 * v143)
-    v194 = v185 - v186
-    v195 = v193 - (v194 * v15 - v59 * v133)
-    v196 = v191 * v12 + v56 * v144 - (v195 * v15 + v59 * v145)
-    v197 = w.constant[11] * v76
-    v198 = (v188 + v197) * v15 - v59 * v129
-    v199 = v181 + v182
-    v200 = v199 * v12 - v56 * v123 + (v126 * v53 + v180 * v18)
-    v201 = v194 * v21 - v62 * v133 - v198 - v198 - v200
-    v202 = (v189 + v197) * v12 - v136 * v56
-    v203 = v202 - (v59 * v123 - v199 * v15) - (v187 * v18 + v139 * v53)
-    v204 = v21 * v192 - v62 * v138 - v202 - v203
-    v205 = v21 * v201 + v62 * v134 - (v204 * v18 - v140 * v53)
-    v206 = v196 - v205
-    v207 = d_reach[2] * v146 + v120 * v206
-    v208 = v140 * v59 + v204 * v15 - (v56 * v134 + v201 * v12)
-    v209 = v191 * v21 + v62 * v144 - (v195 * v18 - v145 * v53)
-    v210 = v208 - v209
-    v211 = v151 * d_reach[0] + v210 * v152
-    v212 = v56 * v145 + v195 * v12 + (v191 * v15 + v59 * v144)
-    v213 = v53 * v134 - v201 * v18 - (v204 * v21 + v62 * v140)
-    v214 = v212 - v213
-    v215 = d_reach[1] * v148 - v214 * v149
-    v216 = v151 * v211 + v210 * v153 - (v214 * v150 - v148 * v215)
-    v217 = v156 * v156 * (v206 * v147 + v207 * v146 + v216)
-    v218 = choose(b155, -v217, splat(0.0))
-    v219 = v218 * v147 + v207 * v157
-    v220 = v4 * v173 + v164 - v3 * v171
-    v221 = v218 * v153 + v211 * v157
-    v222 = 0.5 * v164 - (v3 * v172 - v4 * v161)
-    v223 = v170 + (v3 * v222 - v1 * v173)
-    v224 = v153 * v157
-    v225 = v4 * v163 + v161 * v44 - (v3 * v174 + v172 * v42)
-    v226 = v225 + 0.5 * v166
-    v227 = v47 * v173 - v176 * v1 - (v3 * v226 + v42 * v222)
-    v228 = v159 - v227
-    v229 = v150 * v157
-    v230 = v44 * v222 + v4 * v226 - v162 - (v169 * v1 + v171 * v47)
-    v231 = v160 - v4 * v222 + v171 * v1
-    v232 = v215 * v157 + v218 * v150
-    v233 = v221 * v223 + v224 * v228 + (v229 * v230 - v231 * v232)
-    v234 = v158 * v177 - v219 * v220 - v233
-    v235 = v229 * v231 - v223 * v224 - v158 * v220
-    v236 = v98 * v228 + v223 * v96 + (v92 * v230 - v91 * v231)
-    v237 = v236 + (v220 * v88 + v41 * v177)
-    v238 = v220 * v41 + (v92 * v231 - v98 * v223)
-    v239 = v98 * v234 + v235 * v96 + (v237 * v224 - v221 * v238)
-    v240 = v158 * v238 + v235 * v41
-    v241 = v234 * v41 - v235 * v88 - (v158 * v237 - v219 * v238)
-    v242 = v238 * v232 - v237 * v229 - (v235 * v91 + v234 * v92)
-    v243 = v238 * v229 - v235 * v92
-    v244 = v240 * v42 + v3 * v241 + (v242 * v1 + v243 * v47)
-    v245 = v238 * v224 - v235 * v98
-    v246 = v4 * v243 + v3 * v245
-    v247 = v44 * v243 + v4 * v242 - (v3 * v239 - v42 * v245)
-    v248 = v239 * v1 - v47 * v245 + (v240 * v44 + v4 * v241)
-    v249 = v1 * v245 - v240 * v4
-    v250 = v246 * v42 + v3 * v247 - (v248 * v1 - v249 * v47)
-    v251 = v239 + 0.5 * v244 + (v97 * v250 + v113 * (v249 * v1 + v3 * v246))
-    v252 = v243 * v1 + v240 * v3
-    v253 = v44 * v246 + v4 * v247 + (v244 * v1 + v47 * v252)
-    v254 = v97 * v253 + (v252 * v1 + v4 * v246) * v113 + (0.5 * v248 - v242)
-    v255 = v42 * v252 + v3 * v244 + (v4 * v248 - v249 * v44)
-    v256 = (v3 * v252 - v249 * v4) * v113 + v255 * v97 - (v241 + 0.5 * v247)
-    v257 = k[0]
-    v258 = k[2]
-    v259 = v257 * v1 - v4 * v258
-    v260 = k[1]
-    v261 = v3 * v258 - v260 * v1
-    v262 = v4 * v260 - v3 * v257
-    v263 = v261 * v1 - v4 * v262
-    v264 = (1.5 * v106 - v108) * v49
-    v265 = d_k[2]
-    v266 = d_k[1]
-    v267 = v258 * v42 + v3 * v265 - (v266 * v1 + v260 * v47)
-    v268 = d_k[0]
-    v269 = v257 * v42 + v268 * v3 - (v44 * v260 + v266 * v4)
-    v270 = v267 * v1 + v261 * v47 + (v269 * v4 - v44 * v262)
-    v271 = v4 * v265 + v258 * v44 - (v257 * v47 + v268 * v1)
-    v272 = v49 * v111
-    v273 = 2.0 * (v263 * v264) + v270 * v110 + (v266 - (v104 * v271 + 2.0 * (v259 * v272)))
-    v274 = v214 * (v259 * v104 + v260 + v263 * v110) - v148 * v273
-    v275 = v42 * v262 - v269 * v3 + (v271 * v1 - v259 * v47)
-    v276 = v3 * v262 - v259 * v1
-    v277 = v268 + (v104 * v267 - 2.0 * (v272 * v261)) + (v275 * v110 + 2.0 * (v276 * v264))
-    v278 = v277 * v151 + v210 * (v276 * v110 + (v104 * v261 + v257))
-    v279 = v3 * v261 - v259 * v4
-    v280 = v3 * v267 + v261 * v42 + (v4 * v271 - v259 * v44)
-    v281 = v265 - (v269 * v104 + 2.0 * (v272 * v262)) - (v110 * v280 + 2.0 * (v264 * v279))
-    v282 = (v104 * v262 + v258 - v110 * v279) * v206 + v281 * v146
-    v283 = v268 * v170 + v159 * v257 + (v162 * v260 + v266 * v160)
-    d_f[0] = -v114
-    d_f[1] = -v117
-    d_f[2] = -v119
-    d_p[0] = -v251
-    d_p[1] = v254
-    d_p[2] = -v256
-    d_sums[0] = -(v274 + v278 + v282)
-    d_sums[1] = v283 + (v258 * v166 + v265 * v164)
+    v104 = reciprocal(stumpff(2, v7))
+    v105 = stumpff(4, v7)
+    v106 = 2.5 * stumpff(5, v7) - (4.0 * stumpff(6, v7) + 0.5 * v105)
+    v107 = stumpff(3, v7)
+    v108 = v104 * v104 * (0.5 * v107 - v105) * (v107 - 2.0 * v105)
+    v109 = v49 * (v104 * v106 + v108)
+    v110 = 0.5 * v93 + v96 - (v97 * v103 + (v99 * v1 + v3 * v102) * v109)
+    v111 = v92 * v1 - v3 * v41
+    v112 = v93 * v1 - v111 * v47 - (v101 * v4 + v102 * v44)
+    v113 = 0.5 * v100 - v91 + ((v111 * v1 + v4 * v102) * v109 - v97 * v112)
+    v114 = v3 * v93 - v111 * v42 + (v44 * v99 - v4 * v100)
+    v115 = 0.5 * v101 + v88 - ((v3 * v111 - v4 * v99) * v109 - v97 * v114)
+    d_f[0] = -v110
+    d_f[1] = -v113
+    d_f[2] = -v115
 
 
-cdef void arrive_slope(
+cdef void formula_square_slope(Work* w, Input k, Input d_k, Output d_out) noexcept nogil:
+    # The directional derivative of `square`.
+    # Operations: 3
+    d_out[0] = 2.0 * (d_k[0] * k[0])
+    d_out[1] = 2.0 * (d_k[1] * k[1])
+    d_out[2] = 2.0 * (k[2] * d_k[2])
+
+
+cdef void formula_arrive_slope(
         Work* w, Input x, Input carry, Input eta, Input d_eta, Output d_out,
         Output d_lost) noexcept nogil:
     # The directional derivative of `arrive`.
@@ -1569,7 +1355,7 @@ cdef void arrive_slope(
     d_out[3] = choose(b12, -0.5 * v32, v60)
 
 
-cdef void probe_slope(
+cdef void formula_probe_slope(
         Work* w, Input x, Input t, Input d_x, Output d_out) noexcept nogil:
     # The directional derivative of `probe`.
     # Operations: 395
@@ -1720,14 +1506,14 @@ cdef void probe_slope(
     d_out[14] = splat(0.0)
 
 
-cdef void weigh_slope(
-        Work* w, Input h, Input before, Input after, Input stir, Input d_after,
-        Input d_stir, Output d_out) noexcept nogil:
+cdef void formula_weigh_slope(
+        Work* w, Input h, Input before, Input after, Input mean_square, Input scale,
+        Input d_after, Input d_mean_square, Output d_out, Output d_inverse) noexcept nogil:
     # The directional derivative of `weigh`.
-    # Operations: 61
+    # Operations: 65
     cdef real v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11
     cdef real v12, v13, v14, v15, v16, v17, v18, v19, v20, v21, v22, v23
-    cdef real v24, v25, v26, v27, v28
+    cdef real v24, v25, v26, v27, v28, v29, v30
     v0 = h[0]
     v1 = 2.220446049250313e-12 * v0
     v2 = v1 * before[11]
@@ -1737,40 +1523,57 @@ cdef void weigh_slope(
     v6 = after[8]
     v7 = v0 * v0
     v8 = 0.5 * (v3 * v3 + v4 * v4 + (v5 * v5 + v6 * v6) * v7)
-    v9 = v1 * before[10]
-    v10 = after[7]
-    v11 = before[7]
-    v12 = after[13]
-    v13 = before[13]
-    v14 = (v10 * v10 + v11 * v11) * v7 + (v12 * v12 + v13 * v13)
-    v15 = after[12]
-    v16 = before[12]
-    v17 = after[6]
-    v18 = before[6]
-    v19 = v15 * v15 + v16 * v16 + (v17 * v17 + v18 * v18) * v7
-    v20 = before[9] * v1
-    v21 = stir[1] + v9 * v9 + 0.5 * v14 + (0.5 * v19 + (stir[0] + v20 * v20))
-    v22 = v2 * v2 + stir[2] + v8 + v21
+    v9 = before[9] * v1
+    v10 = after[12]
+    v11 = before[12]
+    v12 = after[6]
+    v13 = before[6]
+    v14 = v10 * v10 + v11 * v11 + (v12 * v12 + v13 * v13) * v7
+    v15 = v1 * before[10]
+    v16 = after[7]
+    v17 = before[7]
+    v18 = after[13]
+    v19 = before[13]
+    v20 = (v16 * v16 + v17 * v17) * v7 + (v18 * v18 + v19 * v19)
+    v21 = mean_square[0] + v9 * v9 + 0.5 * v14 + (mean_square[1] + v15 * v15 + 0.5 * v20)
+    v22 = mean_square[2] + v2 * v2 + v8 + v21
     v23 = reciprocal(v22)
-    v24 = d_stir[2] + (v6 * d_after[8] * v7 + v3 * d_after[14])
-    v25 = d_stir[1] + (v7 * (v10 * d_after[7]) + v12 * d_after[13])
-    v26 = d_stir[0] + (v15 * d_after[12] + v7 * (v17 * d_after[6]))
+    v24 = d_mean_square[2] + (v6 * d_after[8] * v7 + v3 * d_after[14])
+    v25 = v10 * d_after[12] + v7 * (v12 * d_after[6]) + d_mean_square[0]
+    v26 = v7 * (v16 * d_after[7]) + v18 * d_after[13] + d_mean_square[1]
     v27 = v24 + (v25 + v26)
     v28 = choose(less(splat(1e-290), v22), -(v23 * v23 * v27), splat(0.0))
-    d_out[0] = v28
-    d_out[1] = v28
-    d_out[2] = v28
-    d_out[3] = v27
-    d_out[4] = v27
-    d_out[5] = v27
+    v29 = choose(less(magnitude(v28), splat(INFINITY)), v28, splat(0.0))
+    v30 = choose(less(magnitude(v27), splat(INFINITY)), v27, splat(0.0))
+    d_out[0] = v29
+    d_out[1] = v29
+    d_out[2] = v29
+    d_inverse[0] = v30
+    d_inverse[1] = v30
+    d_inverse[2] = v30
 
 
-cdef void centre_slope(
-        Work* w, Input x, Input eta, Input d_eta, Output d_c) noexcept nogil:
-    # The directional derivative of `centre`.
-    # Operations: 76
+cdef void formula_weighted_slope(
+        Work* w, Input k, Input weights, Input d_k, Input d_weights, Output d_out) noexcept nogil:
+    # The directional derivative of `weighted`.
+    # Operations: 9
+    d_out[0] = d_weights[0] * k[0] + d_k[0] * weights[0]
+    d_out[1] = d_weights[1] * k[1] + d_k[1] * weights[1]
+    d_out[2] = k[2] * d_weights[2] + d_k[2] * weights[2]
+
+
+cdef void formula_ends_slope(
+        Work* w, Input x, Input eta, Input t, Input d_eta, Output d_c,
+        Output d_end, Output d_reached) noexcept nogil:
+    # The directional derivative of `ends`.
+    # Operations: 291
     cdef real v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11
-    cdef real v12, v13, v14, v15, v16, v17, v18, v19, v20, v21, v22
+    cdef real v12, v13, v14, v15, v16, v17, v18, v19, v20, v21, v22, v23
+    cdef real v24, v25, v26, v27, v28, v29, v30, v31, v32, v33, v34, v35
+    cdef real v36, v37, v38, v39, v40, v41, v42, v43, v44, v45, v46, v47
+    cdef real v48, v49, v50, v51, v52, v53, v54, v55, v56, v57, v58, v59
+    cdef real v60, v61, v62, v63, v64, v65, v66, v67, v68, v69, v70, v71
+    cdef real v72, v73, v74, v75, v76, v77, v78, v79, v80
     v0 = eta[2]
     v1 = eta[1]
     v2 = eta[0]
@@ -1785,26 +1588,87 @@ cdef void centre_slope(
     v11 = x[3]
     v12 = x[1]
     v13 = x[2]
-    v14 = (stumpff(3, v3) - stumpff(2, v3)) * v8
-    v15 = 0.0625 * ((v0 * v11 + (v1 * v13 + v2 * v12)) * v14)
-    v16 = (v5 * v11 + (v6 * v12 + v7 * v13)) * v4 + v15
-    v17 = 0.0625 * (v14 * (v0 * v13 - (v2 * v10 + v11 * v1)))
-    v18 = 0.25 * (v17 - v4 * (v6 * v10 + v7 * v11 - v5 * v13))
-    v19 = 0.0625 * (v14 * (v0 * v12 + v10 * v1 - v2 * v11))
-    v20 = v19 - (v6 * v11 - (v7 * v10 + v5 * v12)) * v4
-    v21 = 0.0625 * ((v2 * v13 + v0 * v10 - v1 * v12) * v14)
-    v22 = v21 - (v7 * v12 - (v5 * v10 + v6 * v13)) * v4
-    d_c[0] = -(0.0625 * (v9 * v10) + 0.25 * v16)
-    d_c[1] = -(0.0625 * (v9 * v12) + v18)
-    d_c[2] = -(0.0625 * (v9 * v13) - 0.25 * v20)
-    d_c[3] = 0.25 * v22 - 0.0625 * (v9 * v11)
+    v14 = v0 * v11 + (v1 * v13 + v2 * v12)
+    v15 = (stumpff(3, v3) - stumpff(2, v3)) * v8
+    v16 = (v5 * v11 + (v6 * v12 + v7 * v13)) * v4 + 0.0625 * (v14 * v15)
+    v17 = 0.0625 * (v9 * v10) + 0.25 * v16
+    v18 = v0 * v13 - (v2 * v10 + v11 * v1)
+    v19 = 0.0625 * (v15 * v18) - v4 * (v6 * v10 + v7 * v11 - v5 * v13)
+    v20 = 0.0625 * (v9 * v12) + 0.25 * v19
+    v21 = v0 * v12 + v10 * v1 - v2 * v11
+    v22 = 0.0625 * (v15 * v21) - (v6 * v11 - (v7 * v10 + v5 * v12)) * v4
+    v23 = 0.0625 * (v9 * v13) - 0.25 * v22
+    v24 = v2 * v13 + v0 * v10 - v1 * v12
+    v25 = 0.0625 * (v24 * v15) - (v7 * v12 - (v5 * v10 + v6 * v13)) * v4
+    v26 = 0.25 * v25 - 0.0625 * (v9 * v11)
+    v27 = stumpff(0, v3)
+    v28 = v11 * v27 + 0.25 * (v24 * v4)
+    v29 = 0.25 * (v21 * v4) + v27 * v13
+    v30 = 0.25 * (v14 * v4) - v10 * v27
+    v31 = 0.25 * (v4 * v18) - v27 * v12
+    v32 = v2 * v23 - v6 * v29 + (v5 * v30 + v0 * v17) - (v7 * v31 + v20 * v1)
+    v33 = v2 * v29 - v0 * v30 + v31 * v1
+    v34 = 0.0625 * (v9 * v28) - v26 * v27 + 0.25 * (v4 * v32 - 0.0625 * (v33 * v15))
+    v35 = v2 * v30 - v28 * v1 + v0 * v29
+    v36 = 0.25 * (v4 * v35) + v31 * v27
+    v37 = 0.25 * (v33 * v4) + v27 * v28
+    v38 = v0 * v23 - v5 * v29 + (v26 * v1 + v7 * v28 - (v6 * v30 + v17 * v2))
+    v39 = 0.0625 * (v9 * v31) - v20 * v27 - 0.25 * (0.0625 * (v15 * v35) - v38 * v4)
+    v40 = v34 * v36 + v37 * v39
+    v41 = v0 * v28 - (v31 * v2 - v1 * v29)
+    v42 = v6 * v31 + v2 * v20 + (v1 * v23 - v7 * v29) - (v5 * v28 + v0 * v26)
+    v43 = 0.25 * (0.0625 * (v41 * v15) - v42 * v4) - (0.0625 * (v9 * v30) - v17 * v27)
+    v44 = v0 * v31 + v30 * v1 + v2 * v28
+    v45 = 0.25 * (v44 * v4) - v27 * v29
+    v46 = v27 * v30 + 0.25 * (v41 * v4)
+    v47 = v6 * v28 + v26 * v2 + (v17 * v1 + v7 * v30 + (v5 * v31 + v0 * v20))
+    v48 = v27 * v23 + 0.0625 * (v9 * v29) + 0.25 * (v47 * v4 + 0.0625 * (v44 * v15))
+    v49 = v43 * v45 + v46 * v48
+    v50 = v43 * v36 - v46 * v39
+    v51 = v34 * v45 - v37 * v48
+    v52 = w.constant[2] * (v40 + v49) - w.constant[0] * (v50 - v51)
+    v53 = v39 * v36
+    v54 = v48 * v45
+    v55 = 2.0 * v52 + 4.0 * (w.constant[1] * (v53 - v54))
+    v56 = v46 * v36
+    v57 = v37 * v45
+    v58 = v37 * v36
+    v59 = v46 * v45
+    v60 = w.constant[0] * (v56 + v57) + w.constant[2] * (v58 - v59)
+    v61 = v45 * v45
+    v62 = v36 * v36
+    v63 = 2.0 * v60 - w.constant[1] * (1.0 - 2.0 * (v61 + v62))
+    v64 = v55 * (w.constant[5] * v63) + v63 * (w.constant[5] * v55)
+    v65 = v39 * v45 - v48 * v36
+    v66 = v46 * v34 - v37 * v43
+    v67 = w.constant[1] * (v40 - v49) - w.constant[0] * (v65 - v66)
+    v68 = v34 * v37
+    v69 = 2.0 * v67 + 4.0 * (w.constant[2] * (v68 - v54))
+    v70 = v37 * v37
+    v71 = v46 * v37
+    v72 = v45 * v36
+    v73 = w.constant[0] * (v71 - v72) + w.constant[1] * (v58 + v59)
+    v74 = w.constant[2] * (2.0 * (v61 + v70) - 1.0) + 2.0 * v73
+    v75 = v69 * (w.constant[3] * v74) + w.constant[3] * v69 * v74
+    v76 = w.constant[1] * (v50 + v51) - w.constant[2] * (v65 + v66)
+    v77 = 4.0 * (w.constant[0] * (v68 + v53)) + 2.0 * v76
+    v78 = w.constant[1] * (v56 - v57) + w.constant[2] * (v71 + v72)
+    v79 = 2.0 * v78 + w.constant[0] * (1.0 - 2.0 * (v62 + v70))
+    v80 = v77 * (w.constant[4] * v79) + v79 * (w.constant[4] * v77)
+    d_c[0] = -v17
+    d_c[1] = -v20
+    d_c[2] = -v23
+    d_c[3] = v26
+    d_reached[0] = -0.5 * (v64 + (v75 - v80))
 
 
-cdef void field_slope(
-        Work* w, Input c, Input y, Input t, Input d_c, Input d_y,
-        Output d_f) noexcept nogil:
-    # The directional derivative of `field`.
-    # Operations: 431
+cdef void formula_stage_slope(
+        Work* w, Input x, Input band, Input end, Input c, Input y,
+        Input t, Input k, Input z, Input inverse_weights, Input average, Input h,
+        Input d_c, Input d_y, Input d_k, Input d_z, Input d_inverse_weights, Output d_f,
+        Output d_p, Output d_sums) noexcept nogil:
+    # The directional derivative of `stage`.
+    # Operations: 1009
     cdef real v0, v1, v2, v3, v4, v5, v6, v7, v8, v9, v10, v11
     cdef real v12, v13, v14, v15, v16, v17, v18, v19, v20, v21, v22, v23
     cdef real v24, v25, v26, v27, v28, v29, v30, v31, v32, v33, v34, v35
@@ -1814,7 +1678,22 @@ cdef void field_slope(
     cdef real v72, v73, v74, v75, v76, v77, v78, v79, v80, v81, v82, v83
     cdef real v84, v85, v86, v87, v88, v89, v90, v91, v92, v93, v94, v95
     cdef real v96, v97, v98, v99, v100, v101, v102, v103, v104, v105, v106, v107
-    cdef real v108, v109, v110, v111, v112, v113, v114, v115
+    cdef real v108, v109, v110, v111, v112, v113, v114, v115, v116, v117, v118, v119
+    cdef real v120, v121, v122, v123, v124, v125, v126, v127, v128, v129, v130, v131
+    cdef real v132, v133, v134, v135, v136, v137, v138, v139, v140, v141, v142, v143
+    cdef real v144, v145, v146, v147, v148, v149, v150, v151, v152, v153, v154, v156
+    cdef real v157, v158, v159, v160, v161, v162, v163, v164, v165, v166, v167, v168
+    cdef real v169, v170, v171, v172, v173, v174, v175, v176, v177, v178, v179, v180
+    cdef real v181, v182, v183, v184, v185, v186, v187, v188, v189, v190, v191, v192
+    cdef real v193, v194, v195, v196, v197, v198, v199, v200, v201, v202, v203, v204
+    cdef real v205, v206, v207, v208, v209, v210, v211, v212, v213, v214, v215, v216
+    cdef real v217, v218, v219, v220, v221, v222, v223, v224, v225, v226, v227, v228
+    cdef real v229, v230, v231, v232, v233, v234, v235, v236, v237, v238, v239, v240
+    cdef real v241, v242, v243, v244, v245, v246, v247, v248, v249, v250, v251, v252
+    cdef real v253, v254, v255, v256, v257, v258, v259, v260, v261, v262, v263, v264
+    cdef real v265, v266, v267, v268, v269, v270, v271, v272, v273, v274, v275, v276
+    cdef real v277, v278, v279, v280, v281, v282, v283
+    cdef mask b155
     v0 = c[1]
     v1 = y[2]
     v2 = c[0]
@@ -1919,44 +1798,385 @@ cdef void field_slope(
     v101 = v92 * v44 + v4 * v91 + (v98 * v42 + v3 * v96)
     v102 = v3 * v98 + v4 * v92
     v103 = v99 * v47 - v100 * v1 + (v101 * v3 + v102 * v42)
-    v104 = reciprocal(stumpff(2, v7))
-    v105 = stumpff(4, v7)
-    v106 = 2.5 * stumpff(5, v7) - (4.0 * stumpff(6, v7) + 0.5 * v105)
-    v107 = stumpff(3, v7)
-    v108 = v104 * v104 * (0.5 * v107 - v105) * (v107 - 2.0 * v105)
-    v109 = v49 * (v104 * v106 + v108)
-    v110 = 0.5 * v93 + v96 - (v97 * v103 + (v99 * v1 + v3 * v102) * v109)
-    v111 = v92 * v1 - v3 * v41
-    v112 = v93 * v1 - v111 * v47 - (v101 * v4 + v102 * v44)
-    v113 = 0.5 * v100 - v91 + ((v111 * v1 + v4 * v102) * v109 - v97 * v112)
-    v114 = v3 * v93 - v111 * v42 + (v44 * v99 - v4 * v100)
-    v115 = 0.5 * v101 + v88 - ((v3 * v111 - v4 * v99) * v109 - v97 * v114)
-    d_f[0] = -v110
-    d_f[1] = -v113
-    d_f[2] = -v115
+    v104 = stumpff(2, v7)
+    v105 = reciprocal(v104)
+    v106 = stumpff(5, v7)
+    v107 = stumpff(4, v7)
+    v108 = 0.5 * v107
+    v109 = v105 * (2.5 * v106 - (4.0 * stumpff(6, v7) + v108))
+    v110 = stumpff(3, v7)
+    v111 = 0.5 * v110 - v107
+    v112 = v109 + v105 * v105 * v111 * (v110 - 2.0 * v107)
+    v113 = v49 * v112
+    v114 = 0.5 * v93 + v96 - (v97 * v103 + (v99 * v1 + v3 * v102) * v113)
+    v115 = v92 * v1 - v3 * v41
+    v116 = v93 * v1 - v115 * v47 - (v101 * v4 + v102 * v44)
+    v117 = 0.5 * v100 - v91 + ((v115 * v1 + v4 * v102) * v113 - v97 * v116)
+    v118 = v3 * v93 - v115 * v42 + (v44 * v99 - v4 * v100)
+    v119 = 0.5 * v101 + v88 - ((v3 * v115 - v4 * v99) * v113 - v97 * v118)
+    v120 = inverse_weights[1]
+    v121 = w.constant[7] * v35
+    v122 = w.constant[6] * v32
+    v123 = v121 + v122
+    v124 = w.constant[13] * v35
+    v125 = w.constant[12] * v26
+    v126 = v124 + v125
+    v127 = w.constant[14] * v32
+    v128 = w.constant[11] * v26
+    v129 = v127 + v128
+    v130 = v129 * v15
+    v131 = w.constant[9] * v32
+    v132 = w.constant[8] * v26
+    v133 = v131 - v132
+    v134 = v123 * v12 + v126 * v18 + (v130 - (v21 * v133 - v130))
+    v135 = w.constant[10] * v35
+    v136 = v128 + v135
+    v137 = v136 * v12
+    v138 = v124 - v125
+    v139 = v131 + v132
+    v140 = v137 - v138 * v21 + (v123 * v15 + v137 - v139 * v18)
+    v141 = v127 + v135
+    v142 = v18 * v141
+    v143 = v121 - v122
+    v144 = v139 * v12 - v142 - v142 - (v21 * v143 + v126 * v15)
+    v145 = v138 * v12 - v18 * v143 + v133 * v15
+    v146 = v18 * v134 + v140 * v21 + (v144 * v15 + v145 * v12)
+    v147 = v120 * v146
+    v148 = v21 * v144 - v145 * v18 - (v140 * v15 - v12 * v134)
+    v149 = inverse_weights[0]
+    v150 = v149 * v148
+    v151 = inverse_weights[2]
+    v152 = v21 * v134 - v140 * v18 - (v144 * v12 - v145 * v15)
+    v153 = v151 * v152
+    v154 = v146 * v147 + v148 * v150 + v153 * v152
+    b155 = less(splat(1e-290), v154)
+    v156 = reciprocal(v154)
+    v157 = choose(b155, v156, splat(0.0))
+    v158 = v147 * v157
+    v159 = z[1]
+    v160 = z[2]
+    v161 = z[0]
+    v162 = v161 * v97
+    v163 = v159 * v97
+    v164 = 0.5 * v160 - (v3 * v162 - v4 * v163)
+    v165 = v97 * v160
+    v166 = 0.5 * v161 + (v3 * v165 - v163 * v1)
+    v167 = v159 - v4 * v164 + v166 * v1
+    v168 = v157 * v150
+    v169 = 0.5 * v159 + (v162 * v1 - v4 * v165)
+    v170 = v161 + (v3 * v164 - v1 * v169)
+    v171 = v4 * v169 + v160 - v3 * v166
+    v172 = v157 * v153
+    v173 = v158 * v167 - v168 * v170 - v171 * v172
+    v174 = v171 * v41 + (v92 * v167 - v98 * v170)
+    v175 = v98 * v173 - v168 * v174
+    v176 = v158 * v174 - v173 * v92
+    v177 = v3 * v175 - v176 * v4
+    v178 = v174 * v172 + v41 * v173
+    v179 = v4 * v178 + v175 * v1
+    v180 = d_z[0]
+    v181 = d_z[1]
+    v182 = v159 * v113 + v97 * v181
+    v183 = d_z[2]
+    v184 = v97 * v183 + v160 * v113
+    v185 = v163 * v47 + v182 * v1 - (v165 * v42 + v3 * v184)
+    v186 = 0.5 * v180 - v185
+    v187 = v180 * v97 + v161 * v113
+    v188 = v4 * v184 + v165 * v44 - (v187 * v1 + v162 * v47)
+    v189 = v188 - 0.5 * v181
+    v190 = v3 * v186 + v166 * v42 - (v44 * v169 - v189 * v4 + v183)
+    v191 = w.constant[13] * v67
+    v192 = w.constant[12] * v76
+    v193 = v191 + v192
+    v194 = w.constant[7] * v67
+    v195 = w.constant[6] * v73
+    v196 = v194 - v195
+    v197 = v193 * v15 - v126 * v59 + (v196 * v21 - v62 * v143)
+    v198 = w.constant[9] * v73
+    v199 = w.constant[8] * v76
+    v200 = v198 + v199
+    v201 = w.constant[14] * v73
+    v202 = w.constant[10] * v67
+    v203 = v18 * (v201 + v202) + v53 * v141
+    v204 = v197 - (v200 * v12 - v56 * v139 - v203 - v203)
+    v205 = v191 - v192
+    v206 = v138 * v56 - v12 * v205 + (v196 * v18 + v53 * v143)
+    v207 = v198 - v199
+    v208 = v206 - (v207 * v15 - v59 * v133)
+    v209 = v204 * v12 + v56 * v144 - (v208 * v15 + v59 * v145)
+    v210 = w.constant[11] * v76
+    v211 = (v201 + v210) * v15 - v59 * v129
+    v212 = v194 + v195
+    v213 = v212 * v12 - v56 * v123 + (v126 * v53 + v193 * v18)
+    v214 = v207 * v21 - v62 * v133 - v211 - v211 - v213
+    v215 = (v202 + v210) * v12 - v136 * v56
+    v216 = v215 - (v59 * v123 - v212 * v15) - (v200 * v18 + v139 * v53)
+    v217 = v21 * v205 - v62 * v138 - v215 - v216
+    v218 = v21 * v214 + v62 * v134 - (v217 * v18 - v140 * v53)
+    v219 = v209 - v218
+    v220 = v219 * v151 + d_inverse_weights[2] * v152
+    v221 = v56 * v145 + v208 * v12 + (v204 * v15 + v59 * v144)
+    v222 = v53 * v134 - v214 * v18 - (v217 * v21 + v62 * v140)
+    v223 = v221 - v222
+    v224 = d_inverse_weights[1] * v146 - v223 * v120
+    v225 = v140 * v59 + v217 * v15 - (v56 * v134 + v214 * v12)
+    v226 = v204 * v21 + v62 * v144 - (v208 * v18 - v145 * v53)
+    v227 = v225 - v226
+    v228 = v149 * v227 + d_inverse_weights[0] * v148
+    v229 = v223 * v147 - v146 * v224 - (v228 * v148 + v227 * v150)
+    v230 = (v220 * v152 + v219 * v153 - v229) * (v156 * v156)
+    v231 = choose(b155, -v230, splat(0.0))
+    v232 = v153 * v231 + v157 * v220
+    v233 = v150 * v231 + v228 * v157
+    v234 = v4 * v182 + v163 * v44 - (v3 * v187 + v162 * v42)
+    v235 = v234 + 0.5 * v183
+    v236 = v47 * v169 - v189 * v1 - (v3 * v235 + v42 * v164)
+    v237 = v180 - v236
+    v238 = v147 * v231 + v157 * v224
+    v239 = v44 * v164 + v4 * v235 - v181 - (v186 * v1 + v166 * v47)
+    v240 = v170 * v233 + v168 * v237 - (v238 * v167 - v158 * v239)
+    v241 = v172 * v190 - v232 * v171 - v240
+    v242 = v98 * v237 + v170 * v96 + (v92 * v239 - v91 * v167)
+    v243 = v242 + (v171 * v88 + v41 * v190)
+    v244 = v92 * v241 + v173 * v91 + (v243 * v158 - v238 * v174)
+    v245 = v96 * v173 + v98 * v241 - (v174 * v233 - v168 * v243)
+    v246 = v176 * v44 - v4 * v244 - (v175 * v42 + v245 * v3)
+    v247 = v41 * v241 - v88 * v173 - (v243 * v172 - v232 * v174)
+    v248 = v178 * v44 + v4 * v247 + (v175 * v47 + v245 * v1)
+    v249 = v177 * v42 - v246 * v3 + (v179 * v47 + v248 * v1)
+    v250 = v3 * v247 + v178 * v42 - (v244 * v1 - v176 * v47)
+    v251 = (v177 * v3 + v179 * v1) * v113 + v97 * v249 - (0.5 * v250 + v245)
+    v252 = v3 * v178 + v176 * v1
+    v253 = v250 * v1 + v252 * v47 + (v246 * v4 - v177 * v44)
+    v254 = 0.5 * v248 + v244 + (v113 * (v252 * v1 - v177 * v4) + v97 * v253)
+    v255 = v250 * v3 + v252 * v42 + (v4 * v248 + v44 * v179)
+    v256 = v255 * v97 + (v4 * v179 + v3 * v252) * v113 - (0.5 * v246 + v247)
+    v257 = k[0]
+    v258 = k[2]
+    v259 = v257 * v1 - v4 * v258
+    v260 = k[1]
+    v261 = v3 * v258 - v260 * v1
+    v262 = v4 * v260 - v3 * v257
+    v263 = v261 * v1 - v4 * v262
+    v264 = (1.5 * v106 - v108) * v49
+    v265 = d_k[2]
+    v266 = d_k[1]
+    v267 = v258 * v42 + v3 * v265 - (v266 * v1 + v260 * v47)
+    v268 = d_k[0]
+    v269 = v257 * v42 + v268 * v3 - (v44 * v260 + v266 * v4)
+    v270 = v267 * v1 + v261 * v47 + (v269 * v4 - v44 * v262)
+    v271 = v4 * v265 + v258 * v44 - (v257 * v47 + v268 * v1)
+    v272 = v49 * v111
+    v273 = 2.0 * (v263 * v264) + v270 * v110 + (v266 - (v104 * v271 + 2.0 * (v259 * v272)))
+    v274 = v223 * (v259 * v104 + v260 + v263 * v110) - v146 * v273
+    v275 = v42 * v262 - v269 * v3 + (v271 * v1 - v259 * v47)
+    v276 = v3 * v262 - v259 * v1
+    v277 = v268 + (v104 * v267 - 2.0 * (v272 * v261)) + (v275 * v110 + 2.0 * (v276 * v264))
+    v278 = v277 * v148 + v227 * (v276 * v110 + (v104 * v261 + v257))
+    v279 = v3 * v261 - v259 * v4
+    v280 = v3 * v267 + v261 * v42 + (v4 * v271 - v259 * v44)
+    v281 = v265 - (v269 * v104 + 2.0 * (v272 * v262)) - (v110 * v280 + 2.0 * (v264 * v279))
+    v282 = (v104 * v262 + v258 - v110 * v279) * v219 + v281 * v152
+    v283 = v268 * v161 + v180 * v257 + (v181 * v260 + v266 * v159)
+    d_f[0] = -v114
+    d_f[1] = -v117
+    d_f[2] = -v119
+    d_p[0] = v251
+    d_p[1] = v254
+    d_p[2] = -v256
+    d_sums[0] = -(v274 + v278 + v282)
+    d_sums[1] = v283 + (v258 * v183 + v265 * v160)
 
 
-cdef void correction_slope(
-        Work* w, Input target, Input band, Input after, Input totals, Input d_after,
-        Input d_totals, Output d_alpha) noexcept nogil:
+cdef void formula_correction_slope(
+        Work* w, Input target, Input band, Input reached, Input totals, Input h,
+        Input clock, Input blur, Input d_reached, Input d_totals, Output d_alpha) noexcept nogil:
     # The directional derivative of `correction`.
     # Operations: 19
     cdef real v0, v1, v2, v4, v5, v6, v7, v8, v9
     cdef mask b3
-    v0 = totals[0] + (target[0] - after[0])
+    v0 = reached[0] - target[0] - totals[0]
     v1 = band[0]
     v2 = totals[1]
     b3 = at_most(v2, splat(1e-290))
     v4 = reciprocal(v2)
-    v5 = reciprocal(v0) * v1
+    v5 = v1 * reciprocal(v0)
     v6 = v5 * v5
     v7 = v6 + 1.0
-    v8 = v4 * d_totals[1] * (v0 - v6 * v0) + (d_after[0] * v7 - d_totals[0] * v7)
-    v9 = choose(either(at_most(magnitude(v0), v1), b3), splat(0.0), v8)
+    v8 = v4 * d_totals[1] * (v0 - v6 * v0) + (d_totals[0] * v7 - d_reached[0] * v7)
+    v9 = choose(either(at_most(magnitude(v0), v1), b3), splat(0.0), -v8)
     d_alpha[0] = v9 * choose(b3, splat(0.0), v4)
 
 
-cdef void prepare(Work* w, Output out) noexcept nogil:
+cdef void formula_corrected_slope(
+        Work* w, Input f, Input p, Input alpha, Input d_f, Input d_p,
+        Input d_alpha, Output d_out) noexcept nogil:
+    # The directional derivative of `corrected`.
+    # Operations: 12
+    cdef real v0, v1
+    v0 = alpha[0]
+    v1 = d_alpha[0]
+    d_out[0] = d_f[0] + (d_p[0] * v0 + v1 * p[0])
+    d_out[1] = d_f[1] + (v0 * d_p[1] + v1 * p[1])
+    d_out[2] = v0 * d_p[2] + v1 * p[2] + d_f[2]
+
+
+cdef inline void formula_finish(
+        Work* w, Input x, Input carry, Input k, Output out, Output lost) noexcept nogil:
+    # The state after the step with the stages k from x, and what rounding took from it.
+    blend_mean(w.weight, k, 3, w.eta)
+    formula_arrive(w, x, NULL, w.eta, out, NULL)
+
+
+cdef inline void formula_stage_fields(
+        Work* w, Input x, Input carry, Input k, Output f) noexcept nogil:
+    # The vector field at each stage: the right side over h, with no correction and no quadrature.
+    cdef Py_ssize_t b
+    blend_with_mean(w.stage_path, w.mean, STAGES, k, 3, w.y, w.eta)
+    formula_centre(w, x, w.eta, w.c)
+    for b in range(BLOCKS):
+        formula_field(w, w.c, w.y + b * 3, NULL, f + b * 3)
+
+
+cdef inline void formula_stage_terms(
+        Work* w, Input x, Input carry, Input k, Output f, int weighs,
+        int placed) noexcept nogil:
+    # The vector field f at each stage. It leaves the corrections in w.alpha and w.p.
+    cdef Py_ssize_t b
+    blend_mean(w.weight, k, 3, w.eta)
+    blend(w.stage_path, BLOCKS, STAGES, k, 3, w.y)
+    if weighs:
+        for b in range(BLOCKS):
+            formula_square(w, k + b * 3, w.squares + b * 3)
+        blend_mean(w.weight, w.squares, 3, w.mean_square)
+        formula_arrive(w, x, NULL, w.eta, w.far, NULL)
+        formula_probe(w, w.far, NULL, w.after)
+        formula_weigh(w, &w.h, w.before, w.after, w.mean_square, NULL, w.weights, w.inverse_weights)
+        for b in range(BLOCKS):
+            formula_weighted(w, k + b * 3, w.weights, w.weighted + b * 3)
+    formula_ends(w, x, w.eta, NULL, w.c, NULL, w.reached)
+    for b in range(BLOCKS):
+        formula_stage(
+            w, NULL, NULL, NULL, w.c, w.y + b * 3, NULL, k + b * 3,
+            <Input>(w.weighted + b * 3) if weighs else <Input>(k + b * 3),
+            <Input>(w.inverse_weights) if weighs else <Input>(w.ones), NULL, NULL, f + b * 3, w.p + b * 3,
+            w.stage_totals + b * 2)
+    blend_mean(w.weight, w.stage_totals, 2, w.totals)
+    formula_correction(w, w.target, w.band, w.reached, w.totals, NULL, NULL, NULL, w.alpha, w.norms)
+
+
+cdef void formula_add_corrections(Work* w, Input f, Output out) noexcept nogil:
+    # The whole right sides over h, from the f of `stage_terms`.
+    cdef Py_ssize_t b
+    for b in range(BLOCKS):
+        formula_corrected(w, f + b * 3, w.p + b * 3, w.alpha, out + b * 3)
+
+
+cdef void formula_stage_fields_slope(
+        Work* w, Input x, Input carry, Input k, Input d_k, Output d_f) noexcept nogil:
+    # The derivative of `stage_fields` along d_k, where that has run last.
+    cdef Py_ssize_t b
+    cdef real* d_eta = w.derivatives
+    cdef real* d_y = d_eta + 3
+    cdef real* d_c = d_y + BLOCKS * 3
+    blend_with_mean(w.stage_path, w.mean, STAGES, d_k, 3, d_y, d_eta)
+    formula_centre_slope(w, x, w.eta, d_eta, d_c)
+    for b in range(BLOCKS):
+        formula_field_slope(w, w.c, w.y + b * 3, NULL, d_c, d_y + b * 3, d_f + b * 3)
+
+
+cdef void formula_right_sides_slope(
+        Work* w, Input x, Input carry, Input k, Input d_k, Output d_out,
+        int weighs) noexcept nogil:
+    # The derivative of `right_sides` along d_k, where that has run last.
+    cdef Py_ssize_t b
+    cdef real* d_eta = w.derivatives
+    cdef real* d_y = d_eta + 3
+    cdef real* d_squares = d_y + BLOCKS * 3
+    cdef real* d_mean_square = d_squares + BLOCKS * 3
+    cdef real* d_far = d_mean_square + 3
+    cdef real* d_after = d_far + 4
+    cdef real* d_weights = d_after + 5 * 3
+    cdef real* d_inverse_weights = d_weights + 3
+    cdef real* d_weighted = d_inverse_weights + 3
+    cdef real* d_c = d_weighted + BLOCKS * 3
+    cdef real* d_reached = d_c + 4
+    cdef real* d_f = d_reached + 2
+    cdef real* d_p = d_f + BLOCKS * 3
+    cdef real* d_stage_totals = d_p + BLOCKS * 3
+    cdef real* d_totals = d_stage_totals + BLOCKS * 2
+    cdef real* d_alpha = d_totals + 2
+    blend_mean(w.weight, d_k, 3, d_eta)
+    blend(w.stage_path, BLOCKS, STAGES, d_k, 3, d_y)
+    if weighs:
+        for b in range(BLOCKS):
+            formula_square_slope(w, k + b * 3, d_k + b * 3, d_squares + b * 3)
+        blend_mean(w.weight, d_squares, 3, d_mean_square)
+        formula_arrive_slope(w, x, NULL, w.eta, d_eta, d_far, NULL)
+        formula_probe_slope(w, w.far, NULL, d_far, d_after)
+        formula_weigh_slope(
+            w, &w.h, w.before, w.after, w.mean_square, NULL, d_after, d_mean_square, d_weights,
+            d_inverse_weights)
+        for b in range(BLOCKS):
+            formula_weighted_slope(w, k + b * 3, w.weights, d_k + b * 3, d_weights, d_weighted + b * 3)
+    formula_ends_slope(w, x, w.eta, NULL, d_eta, d_c, NULL, d_reached)
+    for b in range(BLOCKS):
+        formula_stage_slope(
+            w, NULL, NULL, NULL, w.c, w.y + b * 3, NULL, k + b * 3,
+            <Input>(w.weighted + b * 3) if weighs else <Input>(k + b * 3),
+            <Input>(w.inverse_weights) if weighs else <Input>(w.ones), NULL, NULL, d_c, d_y + b * 3,
+            d_k + b * 3, <Input>(d_weighted + b * 3) if weighs else <Input>(d_k + b * 3),
+            <Input>(d_inverse_weights) if weighs else <Input>(w.zero), d_f + b * 3, d_p + b * 3,
+            d_stage_totals + b * 2)
+    blend_mean(w.weight, d_stage_totals, 2, d_totals)
+    formula_correction_slope(
+        w, w.target, w.band, w.reached, w.totals, NULL, NULL, NULL, d_reached, d_totals, d_alpha)
+    for b in range(BLOCKS):
+        formula_corrected_slope(
+            w, NULL, w.p + b * 3, w.alpha, d_f + b * 3, d_p + b * 3, d_alpha, d_out + b * 3)
+
+
+cdef void formula_find_weights(Work* w, Input x, Input carry, Input k) noexcept nogil:
+    # Leaves the automatic weights of the step with the stages k in the workspace.
+    cdef Py_ssize_t b
+    blend_mean(w.weight, k, 3, w.eta)
+    for b in range(BLOCKS):
+        formula_square(w, k + b * 3, w.squares + b * 3)
+    blend_mean(w.weight, w.squares, 3, w.mean_square)
+    formula_arrive(w, x, NULL, w.eta, w.far, NULL)
+    formula_probe(w, w.far, NULL, w.after)
+    formula_weigh(w, &w.h, w.before, w.after, w.mean_square, NULL, w.weights, w.inverse_weights)
+
+
+cdef void formula_derivatives_room(Work* w, Output out) noexcept nogil:
+    # The size of w.derivatives, in the first of two numbers.
+    out[0] = splat(0.0)
+    out[1] = splat(0.0)
+    out[1] += splat(3)
+    out[1] += splat(BLOCKS * 3)
+    out[1] += splat(4)
+    out[0] = larger(out[0], out[1])
+    out[1] = splat(0.0)
+    out[1] += splat(3)
+    out[1] += splat(BLOCKS * 3)
+    out[1] += splat(BLOCKS * 3)
+    out[1] += splat(3)
+    out[1] += splat(4)
+    out[1] += splat(5 * 3)
+    out[1] += splat(3)
+    out[1] += splat(3)
+    out[1] += splat(BLOCKS * 3)
+    out[1] += splat(4)
+    out[1] += splat(2)
+    out[1] += splat(BLOCKS * 3)
+    out[1] += splat(BLOCKS * 3)
+    out[1] += splat(BLOCKS * 2)
+    out[1] += splat(2)
+    out[1] += splat(1)
+    out[0] = larger(out[0], out[1])
+
+
+cdef void formula_prepare(Work* w, Output out) noexcept nogil:
     # What depends on the parameters alone.
     # Operations: 21
     cdef Input a0
@@ -1994,9 +2214,8 @@ cdef void prepare(Work* w, Output out) noexcept nogil:
     out[20] = magnitude(v7)
 
 
-cdef void extents(Work* w, Output out) noexcept nogil:
+cdef void formula_extents(Work* w, Output out) noexcept nogil:
     # The sizes of a state, a stage, a differential, outputs, scratch, tables, switches and columns.
-    # Operations: 0
     out[0] = splat(4.0)
     out[1] = splat(3.0)
     out[2] = splat(3.0)
@@ -2011,9 +2230,8 @@ cdef void extents(Work* w, Output out) noexcept nogil:
     out[11] = splat(1.0)
 
 
-cdef void check_indices(Work* w, Output out) noexcept nogil:
+cdef void formula_check_indices(Work* w, Output out) noexcept nogil:
     # Computes every index that must lie in a range.
-    # Operations: 0
     out[0] = splat(0.0)
 
 
@@ -2082,10 +2300,8 @@ cdef extern from *:
         SAMPLE_BLOCKS "LDG_SAMPLE_BLOCKS"  # the samples
         DENSE_SIZE "LDG_DENSE_SIZE"  # the order of the Jacobian
         DIRECTIONS "LDG_DIRECTIONS"  # vectors of lanes that hold its columns
-        NORM "LDG_NORM"  # a stage's sums are each integral's G.K, then K.W K at this place
-        INDEPENDENCE "LDG_INDEPENDENCE"  # then the Gram determinant of the unit differentials
-        CLOCK_WEIGHT "LDG_CLOCK_WEIGHT"  # then the weight of the time in the correction of H
-        SUMS "LDG_SUMS"  # room for them
+        INDEPENDENCE "LDG_INDEPENDENCE"  # the place of the differentials' Gram determinant among a stage's sums
+        SUMS "LDG_SUMS"  # each integral's G.K, then K.W K, that determinant and the time's weight
         PROBED "LDG_PROBED"  # the vectors of a probe
         SEARCHES "LDG_SEARCHES"  # whether anything is looked for along a step
     const double* NODES "LDG_NODES"
@@ -2204,35 +2420,32 @@ cdef extern from * nogil:
     void release "ldg_release"(void*)
     # The problem's own
     Py_ssize_t check "ldg_check"(Work*, Py_ssize_t, Py_ssize_t, int)
-    void pullback "ldg_pullback"(Work*, Input, Input, Input, Output)
-    void pullback_slope "ldg_pullback_slope"(Work*, Input, Input, Input, Input, Input, Output)
-    void discrete "ldg_discrete"(Work*, Input, Input, Input, Input, Output)
-    void locate "ldg_locate"(Work*, Input, Input, Output)
-    void peaks "ldg_peaks"(Work*, Input, Output)
-    void slope_along "ldg_slope_along"(Work*, Input, Input, Input, Output)
-    void first_half "ldg_first_half"(Work*, Input, Input, Output, Output)
-    void second_half "ldg_second_half"(Work*, Input, Input, Input, Output)
-    void places "ldg_places"(Work*, Output)
-    void trivialised "ldg_trivialised"(Work*, Input, Input, Output)
-    void power "ldg_power"(
-        Work*, Input, Input, Input, Input, Input, Input, Input, Input,
-        Input, Input, Input, Output)
-    void signals "ldg_signals"(Work*, Input, Output)
-    void passes_break "ldg_passes_break"(Work*, Input, Output)
-    void regularity "ldg_regularity"(Work*, Input, Input, Output)
-    void gauss_power "ldg_gauss_power"(Work*, Input, Input, Input, Output)
-    void by_entry "ldg_by_entry"(Work*, Input, Input, Output)
-    void find_units "ldg_find_units"(Work*, Input, Input, Input, Input, Output, Output)
-    void time_arguments "ldg_time_arguments"(Work*, Input, Input, Output)
-    void state_arguments "ldg_state_arguments"(Work*, Input, Input, Output)
-    void time_clearances "ldg_time_clearances"(Work*, Input, Input, Input, Input, Output, Output)
-    void state_clearances "ldg_state_clearances"(Work*, Input, Input, Input, Input, Output, Output)
-    void event_values "ldg_event_values"(Work*, Input, Input, Input, Input, Output, Output)
-    void event_excess "ldg_event_excess"(Work*, Input, Input, Input, Input, Input, Output)
-    void momenta "ldg_momenta"(Work*, Input, Input, Input, Input, Output, Output)
-    void respond "ldg_respond"(Work*, Input, Input, Input, Output)
-    void surface_normal "ldg_surface_normal"(Work*, Input, Input, Input, Output, Output)
-    void tabulate "ldg_tabulate"(Work*, Output)
+    # Generated from the problem. The C compiler checks each call against the function's own signature.
+    void formula_by_entry "ldg_formula_by_entry"(Work*, ...)
+    void formula_discrete "ldg_formula_discrete"(Work*, ...)
+    void formula_event_excess "ldg_formula_event_excess"(Work*, ...)
+    void formula_event_values "ldg_formula_event_values"(Work*, ...)
+    void formula_find_units "ldg_formula_find_units"(Work*, ...)
+    void formula_first_half "ldg_formula_first_half"(Work*, ...)
+    void formula_gauss_power "ldg_formula_gauss_power"(Work*, ...)
+    void formula_locate "ldg_formula_locate"(Work*, ...)
+    void formula_mean_powers "ldg_formula_mean_powers"(Work*, ...)
+    void formula_momenta "ldg_formula_momenta"(Work*, ...)
+    void formula_passes_break "ldg_formula_passes_break"(Work*, ...)
+    void formula_peaks "ldg_formula_peaks"(Work*, ...)
+    void formula_places "ldg_formula_places"(Work*, ...)
+    void formula_regularity "ldg_formula_regularity"(Work*, ...)
+    void formula_respond "ldg_formula_respond"(Work*, ...)
+    void formula_second_half "ldg_formula_second_half"(Work*, ...)
+    void formula_signals "ldg_formula_signals"(Work*, ...)
+    void formula_slope_along "ldg_formula_slope_along"(Work*, ...)
+    void formula_state_arguments "ldg_formula_state_arguments"(Work*, ...)
+    void formula_state_clearances "ldg_formula_state_clearances"(Work*, ...)
+    void formula_surface_normal "ldg_formula_surface_normal"(Work*, ...)
+    void formula_tabulate "ldg_formula_tabulate"(Work*, ...)
+    void formula_time_arguments "ldg_formula_time_arguments"(Work*, ...)
+    void formula_time_clearances "ldg_formula_time_clearances"(Work*, ...)
+    void formula_trivialised "ldg_formula_trivialised"(Work*, ...)
 
 
 # ==== The contract with the runtime =================================================================
@@ -2311,7 +2524,7 @@ cdef enum:  # Field
     HAS_SCALES = 31
     FASTEST_RATE = 32
     RESOLVED_BAND = 33
-    KICKED = 34
+    MISSED_KICKS = 34
     DECAYED_STEPS = 35
     HAS_SIDES = 36
     SIDES_TIME = 37
@@ -2485,9 +2698,13 @@ cdef extern from *:
         real* constant  # what depends on the parameters alone
         real* target  # the values that a step aims at
         real* band  # and by how much it may miss them
-        real* blurred  # the same, with what the rounding of the times adds
-        real* totals  # the weighted sums over the stages
+        real* blur  # the rounding of the times moves H by the first, plus the second times the time's weight
+        real* reached  # the integrals and |dH/dt| at the end of the step, as the stages see it
+        real* stage_totals  # what each stage adds to the corrections' terms
+        real* totals  # and their weighted means
+        real* stage_powers  # what each stage adds to the work and the dissipation
         real* alpha  # the corrections just found
+        real* norms  # and their denominators
         real* held_alpha  # those that the iteration uses
         real* noise  # times |p|, the noise that each brings, over eps
         real* mean  # the method's tables, laid out in lanes
@@ -2522,8 +2739,11 @@ cdef extern from *:
         real* far  # the end of a step that is only sized up
         real* before  # the probe of `here`
         real* after  # the probe of the step's end
-        real* stir  # the mean square of the stages
-        real* weights  # the automatic ones, then their inverses
+        real* far_lost  # what rounding took from `far`
+        real* squares  # of the unknowns
+        real* mean_square  # and their mean over the stages
+        real* weights  # the automatic ones
+        real* inverse_weights
         real* ones  # the Euclidean ones
         real* weighted  # the unknowns times the automatic weights
         real* gauge  # room for sizes by coordinate
@@ -2540,25 +2760,16 @@ cdef extern from *:
         real* points  # the quadrature's nodes in the chart
         real* pulled  # the differentials there
         real* average  # and their means
+        real* without_corrections  # the right side, before `corrected` adds them
         real* spare  # the right side to compare with
-        real* d_c
-        real* d_end
-        real* d_p
-        real* d_eta
-        real* d_y
-        real* d_points
-        real* d_average
-        real* d_far
-        real* d_after
-        real* d_stir
-        real* d_weights
-        real* d_weighted
+        real* derivatives  # room for the intermediate values of a generated derivative
         real* unit  # the weights of the Krylov space's product
         real* relaxed  # what `relax` works on
         real* sloped
         real* direction  # Newton's update
         real* trial  # the unknowns after a part of it
         real* followed  # the solution for a shorter step
+        real h  # `length` in every lane
         real opening  # the time at which the step begins, beyond any break there
         real middle
         real closing  # that at which it ends, short of any break there
@@ -2675,6 +2886,12 @@ cdef inline void place(void* array, real* memory, Py_ssize_t* used, Py_ssize_t s
     used[0] += size
 
 
+cdef inline Py_ssize_t derivatives_size(Work* w) noexcept nogil:
+    cdef real found[2]
+    formula_derivatives_room(w, found)
+    return <Py_ssize_t>first(found[0])
+
+
 cdef Py_ssize_t lay_out(Work* w, real* memory) noexcept nogil:
     # Count what a family's arrays need, and give them their places if there is `memory`.
     cdef Py_ssize_t used = 0, state = state_size(w), tangent = tangent_size(w)
@@ -2693,8 +2910,11 @@ cdef Py_ssize_t lay_out(Work* w, real* memory) noexcept nogil:
     place(&w.far, memory, &used, state + 2 * INTEGRALS + CARRIES * state + ACCOUNTS * ACCOUNT)
     place(&w.before, memory, &used, PROBED * tangent)
     place(&w.after, memory, &used, PROBED * tangent)
-    place(&w.stir, memory, &used, MAY_WEIGH * tangent)
-    place(&w.weights, memory, &used, MAY_WEIGH * (1 + DUALS) * tangent)
+    place(&w.far_lost, memory, &used, MAY_WEIGH * CARRIES * state)
+    place(&w.squares, memory, &used, MAY_WEIGH * BLOCKS * tangent)
+    place(&w.mean_square, memory, &used, MAY_WEIGH * tangent)
+    place(&w.weights, memory, &used, MAY_WEIGH * tangent)
+    place(&w.inverse_weights, memory, &used, MAY_WEIGH * DUALS * tangent)
     place(&w.ones, memory, &used, MAY_WEIGH * DUALS * tangent)
     place(&w.weighted, memory, &used, MAY_WEIGH * BLOCKS * tangent)
     place(&w.controller.peak, memory, &used, tangent)
@@ -2729,7 +2949,7 @@ cdef Py_ssize_t lay_out(Work* w, real* memory) noexcept nogil:
     place(&w.gauge, memory, &used, 6 * tangent)
     place(&w.gradient, memory, &used, (2 * INTEGRALS + KICKS) * tangent)
     place(&w.c, memory, &used, state)
-    place(&w.end, memory, &used, state + 2 * INTEGRALS)
+    place(&w.end, memory, &used, state)
     place(&w.p, memory, &used, INTEGRALS * BLOCKS * tangent)
     place(&w.held, memory, &used, (MEMBERS > 1) * FREEZES * INTEGRALS * BLOCKS * tangent)
     place(&w.eta, memory, &used, tangent)
@@ -2737,29 +2957,19 @@ cdef Py_ssize_t lay_out(Work* w, real* memory) noexcept nogil:
     place(&w.states, memory, &used, TURNS * BLOCKS * state)
     place(&w.iteration.push, memory, &used, TURNS * BLOCKS * tangent)
     place(&w.iteration.fineness, memory, &used, TURNS * tangent)
-    place(&w.zero, memory, &used, TURNS * tangent)
+    place(&w.zero, memory, &used, (TURNS + MAY_WEIGH > 0) * tangent)
     place(&w.listed, memory, &used, TURNS * 2 * tangent)
     place(&w.points, memory, &used, POINT_BLOCKS * tangent)
     place(&w.pulled, memory, &used, POINT_BLOCKS * INTEGRALS * tangent)
     place(&w.average, memory, &used, (POINTS > 0) * INTEGRALS * BLOCKS * tangent)
+    place(&w.without_corrections, memory, &used, KEEPS_ENERGY * BLOCKS * tangent)
     place(&w.spare, memory, &used, BLOCKS * tangent)
     return used
 
 
 cdef Py_ssize_t lay_out_rare(Work* w, real* memory) noexcept nogil:
     cdef Py_ssize_t used = 0, state = state_size(w), tangent = tangent_size(w)
-    place(&w.d_c, memory, &used, state)
-    place(&w.d_end, memory, &used, state + 2 * INTEGRALS)
-    place(&w.d_p, memory, &used, INTEGRALS * BLOCKS * tangent)
-    place(&w.d_eta, memory, &used, tangent)
-    place(&w.d_y, memory, &used, BLOCKS * tangent)
-    place(&w.d_points, memory, &used, POINT_BLOCKS * tangent)
-    place(&w.d_average, memory, &used, (POINTS > 0) * INTEGRALS * BLOCKS * tangent)
-    place(&w.d_far, memory, &used, state + 2 * INTEGRALS + CARRIES * state + ACCOUNTS * ACCOUNT)
-    place(&w.d_after, memory, &used, MAY_WEIGH * PROBED * tangent)
-    place(&w.d_stir, memory, &used, MAY_WEIGH * tangent)
-    place(&w.d_weights, memory, &used, MAY_WEIGH * 2 * tangent)
-    place(&w.d_weighted, memory, &used, MAY_WEIGH * BLOCKS * tangent)
+    place(&w.derivatives, memory, &used, derivatives_size(w))
     place(&w.unit, memory, &used, tangent)
     place(&w.relaxed, memory, &used, (1 - DENSE_NEWTON) * 4 * BLOCKS * tangent)
     place(&w.sloped, memory, &used, (1 - DENSE_NEWTON) * BLOCKS * tangent)
@@ -2915,7 +3125,8 @@ cdef enum:
     MOST_TRIES = 400
     # Tries without progress after which to give up. An iteration's change may grow for as many as it has stages.
     PLAIN_PATIENCE = 8
-    # Newton's method has no such transient, but its first update may mend only the guess.
+    # Newton's method has no such transient, but its first update may mend only the guess. Three tries of a projection
+    # likewise rule out chance.
     NEWTON_PATIENCE = 3
     # The iterations of a step at about BEST_CONTRACTION. After more, a dense Jacobian pays.
     SLOW_STEP = 40
@@ -3018,7 +3229,7 @@ cdef inline void set_clock(Work* w, const real* x, double h) noexcept nogil:
     w.arrival, w.span = splat(arrival), w.closing - w.opening
     for b in range(BLOCKS):
         time = time_within(w, t, h, w.nodes[b])
-        signals(w, &time, w.signal + b * SIGNALS)
+        formula_signals(w, &time, w.signal + b * SIGNALS)
     for b in range(POINT_BLOCKS):
         w.point_times[b] = time_within(w, t, h, coefficient(w.quadrature_nodes, b))
 
@@ -3028,17 +3239,12 @@ cdef inline real holds_a_break(Work* w) noexcept nogil:
     cdef real times[2]
     cdef real found
     times[0], times[1] = w.opening, w.closing
-    passes_break(w, times, &found)
+    formula_passes_break(w, times, &found)
     return found
 
 
-cdef inline real blur(Work* w, const real* x, real clock) noexcept nogil:
-    # What the rounding of the times does to H in the step from x, given a finite part of their weight.
-    return account_at(w, x)[<int>JITTER] + (LAST_BITS * fabs(first(w.middle)) / (fabs(w.length) + TINY)) * clock
-
-
 cdef inline void measure_point(Work* w, real* point) noexcept nogil:
-    measure(w, point, time_at(w, point), integrals_at(w, point), account_at(w, point) + <int>DRIVE)
+    formula_measure(w, point, time_at(w, point), integrals_at(w, point), account_at(w, point) + <int>DRIVE)
 
 
 # ==== Automatic weights =============================================================================
@@ -3053,72 +3259,23 @@ cdef inline void probe_start(Work* w) noexcept nogil:
     cdef real time
     if not w.probed:
         time = splat(departure(w))
-        probe(w, w.here, &time, w.before)
+        formula_probe(w, w.here, &time, w.before)
         w.probed = True
 
 
 cdef inline void move(Work* w, const real* x, const real* eta, real* out) noexcept nogil:
     # The state of `out` becomes the end of the step eta from the point x.
-    arrive(w, x, carry_at(w, x), eta, out, carry_at(w, out))
+    formula_arrive(w, x, carry_at(w, x), eta, out, carry_at(w, out))
 
 
-cdef inline const real* reach(Work* w) noexcept nogil:
-    # The inverse of the weights.
-    return w.weights + tangent_size(w) if weighs(w) else w.ones
-
-
-cdef inline void mean_product(Work* w, const real* a, const real* b, real* out) noexcept nogil:
-    cdef Py_ssize_t block, d, n = tangent_size(w)
-    cdef real total
-    for d in range(n):
-        total = w.weight[0] * a[d] * b[d]
-        for block in range(1, BLOCKS):
-            total += w.weight[block] * a[block * n + d] * b[block * n + d]
-        out[d] = sum_across(total)
-
-
-cdef const real* weighted_stages(Work* w, const real* x, const real* k, const real* eta) noexcept nogil:
-    # Find the weights, and give k times them. They come from both ends of the step, which keeps it symmetric.
-    cdef Py_ssize_t b, d, n = tangent_size(w)
-    cdef real rounding, h = splat(w.length)
-    probe_start(w)
-    mean_product(w, k, k, w.stir)
-    for d in range(n if INTEGRALS > 1 else 0):
-        # Near a steady spin, a rounding of an integral must go to the last bits of what is large.
-        rounding = EPS * w.iteration.scale[d]
-        w.stir[d] += choose(less(splat(0.0), w.stir[d]), rounding * rounding, splat(0.0))
-    move(w, x, eta, w.far)
-    probe(w, w.far, &w.closing, w.after)
-    weigh(w, &h, w.before, w.after, w.stir, w.weights)
-    for b in range(BLOCKS):
-        for d in range(n):
-            w.weighted[b * n + d] = w.weights[d] * k[b * n + d]
-    return w.weighted
-
-
-cdef const real* weighted_slope(
-        Work* w, const real* x, const real* k, const real* eta, const real* d_k, const real* d_eta) noexcept nogil:
-    # The derivative of `weighted_stages`, which must have run last. That of the weights goes to w.d_weights.
-    cdef Py_ssize_t b, d, n = tangent_size(w)
-    cdef real h = splat(w.length)
-    mean_product(w, k, d_k, w.d_stir)
-    for d in range(n):
-        w.d_stir[d] *= 2.0
-    arrive_slope(w, x, carry_at(w, x), eta, d_eta, w.d_far, carry_at(w, w.d_far))
-    probe_slope(w, w.far, &w.closing, w.d_far, w.d_after)
-    weigh_slope(w, &h, w.before, w.after, w.stir, w.d_after, w.d_stir, w.d_weights)
-    # Far ahead of a wave, a site moves so little that the slope of its weight overflows. It counts for nothing.
-    for d in range((1 + DUALS) * n):
-        w.d_weights[d] = choose(is_finite(w.d_weights[d]), w.d_weights[d], splat(0.0))
-    for b in range(BLOCKS):
-        for d in range(n):
-            w.d_weighted[b * n + d] = w.weights[d] * d_k[b * n + d] + w.d_weights[d] * k[b * n + d]
-    return w.d_weighted
+cdef inline const real* inverse_weights(Work* w) noexcept nogil:
+    return w.inverse_weights if weighs(w) else w.ones
 
 
 # ==== The right side of the stages ==================================================================
 
-# A stage's right side is h (f + sum of alpha p), with one Gonzalez correction alpha for each first integral.
+# The stage equations are K = h (f + sum of alpha p), with one Gonzalez correction alpha for each first integral.
+# codegen/scheme/step.py states them, and the functions here call what is generated from that.
 
 cdef inline const real* increment(Work* w, const real* k, real* eta) noexcept nogil:
     # The weighted sum of the stages, for which `eta` is room.
@@ -3126,22 +3283,6 @@ cdef inline const real* increment(Work* w, const real* k, real* eta) noexcept no
         return k
     blend_mean(w.weight, k, tangent_size(w), eta)
     return eta
-
-
-cdef inline const real* stages_in_chart(Work* w, const real* k, real* y) noexcept nogil:
-    if STAGES == 1:
-        return k  # a lone stage lies at the centre, and its formulas read no y
-    blend(w.stage_path, BLOCKS, STAGES, k, tangent_size(w), y)
-    return y
-
-
-cdef inline void add_stage_sums(Work* w, Py_ssize_t block, const real* sums, real* totals) noexcept nogil:
-    cdef Py_ssize_t a
-    for a in range(<Py_ssize_t>SUMS if INTEGRALS > 1 or DRIVEN else NORM + 1):
-        if STAGES == 1:
-            totals[a] = sums[a]
-        else:
-            totals[a] = sum_across(w.weight[block] * sums[a]) + (totals[a] if block else splat(0.0))
 
 
 cdef inline real combined(const real* weights, Input p, Py_ssize_t n) noexcept nogil:
@@ -3162,116 +3303,36 @@ cdef inline real noise_of(const real* noise, Input p, Py_ssize_t n) noexcept nog
     return total
 
 
-cdef inline void add_corrections(Work* w, const real* alpha, const real* p, real* out) noexcept nogil:
-    cdef Py_ssize_t a, b, n = tangent_size(w)
-    for a in range(INTEGRALS):
-        for b in range(BLOCKS):
-            add_multiple(out + b * n, alpha[a], p + (b * INTEGRALS + a) * n, n)
-
-
 cdef inline void uncorrected(Work* w, const real* x, const real* k, real* out) noexcept nogil:
-    # The vector field at each stage: the right side over h, with no correction and no quadrature.
-    cdef Py_ssize_t b, n = tangent_size(w)
-    cdef const real* eta = k
-    cdef const real* y = k
-    if STAGES > 1:
-        blend_with_mean(w.stage_path, w.mean, STAGES, k, n, w.y, w.eta)
-        eta, y = w.eta, w.y
-    centre(w, x, eta, w.c)
-    for b in range(BLOCKS):
-        field(w, w.c, y + b * n, w.signal + b * SIGNALS, out + b * n)
-
-
-cdef inline void average_differentials(Work* w, const real* k) noexcept nogil:
-    # By the quadrature, if there is one, about the centre w.c.
-    cdef Py_ssize_t b, n = tangent_size(w)
-    if POINTS:
-        blend(w.quadrature_path, POINT_BLOCKS, STAGES, k, n, w.points)
-        for b in range(POINT_BLOCKS):
-            pullback(w, w.c, w.points + b * n, w.point_times + b, w.pulled + b * n * INTEGRALS)
-        blend(w.averaging, BLOCKS, POINTS, w.pulled, INTEGRALS * n, w.average)
+    # The vector field at each stage.
+    formula_stage_fields(w, x, carry_at(w, x), k, out)
 
 
 cdef void right_side_here "ldg_right_side_here"(Work* w, const real* x, const real* k, real* out) noexcept nogil:
     # f at each stage. It also finds the corrections w.alpha and their directions w.p.
-    cdef Py_ssize_t b, at, n = tangent_size(w)
-    cdef real sums[SUMS]
-    cdef const real* eta = increment(w, k, w.eta)
     cdef bint placed = TURNS and w.iteration.in_turns
-    cdef const real* y = w.zero if placed else stages_in_chart(w, k, w.y)
-    cdef const real* z = weighted_stages(w, x, k, eta) if weighs(w) else k
-    ends(w, x, eta, &w.closing, w.c, w.end)
-    average_differentials(w, k)
-    for b in range(BLOCKS):
-        at = b * n
-        stage(w, x, w.band, w.end, w.states + b * state_size(w) if placed else w.c, y if placed else y + at,
-              w.signal + b * SIGNALS, k + at, z + at, reach(w), w.average + at * INTEGRALS, &w.span,
-              out + at, w.p + at * INTEGRALS, sums)
-        if KEEPS_ENERGY:
-            add_stage_sums(w, b, sums, w.totals)
-    if KEEPS_ENERGY:
-        if DRIVEN:
-            # The stages may miss how H varies, so both ends count too. `ends` leaves |dH/dt| in the band's place.
-            w.totals[CLOCK_WEIGHT] += (fabs(w.length) / 2) * bands_at(w, w.end)[0]
-            copy(w.blurred, w.band, INTEGRALS)
-            w.blurred[0] += blur(w, x, w.totals[CLOCK_WEIGHT])
-            w.totals[CLOCK_WEIGHT] += w.clock
-        correction(w, w.target, w.blurred if DRIVEN else w.band, integrals_at(w, w.end), w.totals, w.alpha)
+    if weighs(w):
+        probe_start(w)
+    formula_stage_terms(w, x, carry_at(w, x), k, out, weighs(w), placed)
 
 
 cdef void corrected(Work* w, const real* x, const real* k, real* out) noexcept nogil:
     # The whole right side over h.
     if MEMBERS == 1 and w.bare:
         uncorrected(w, x, k, out)
-        return
-    right_side(w, x, k, out)
-    if KEEPS_ENERGY:
-        add_corrections(w, w.alpha, w.p, out)
+    elif KEEPS_ENERGY:
+        right_side(w, x, k, w.without_corrections)
+        formula_add_corrections(w, w.without_corrections, out)
+    else:
+        right_side(w, x, k, out)
 
 
-cdef void linearised(Work* w, const real* x, const real* k, const real* d_k, real* out) noexcept nogil:
+cdef void corrected_slope(Work* w, const real* x, const real* k, const real* d_k, real* out) noexcept nogil:
     # The derivative of `corrected` along d_k. That function must have run last, at the same k.
-    cdef Py_ssize_t b, at, n = tangent_size(w)
-    cdef real d_sums[SUMS]
-    cdef real d_totals[SUMS]
-    cdef real d_alpha[INTEGRALS]
-    cdef const real* d_y = stages_in_chart(w, d_k, w.d_y)
-    cdef const real* y = k if STAGES == 1 else w.y
-    cdef const real* eta = k if STAGES == 1 else w.eta
-    cdef const real* d_eta = increment(w, d_k, w.d_eta)
-    cdef const real* z = k
-    cdef const real* d_z = d_k
     if MEMBERS == 1 and w.bare:
-        centre_slope(w, x, eta, d_eta, w.d_c)
-        for b in range(BLOCKS):
-            field_slope(w, w.c, y + b * n, w.signal + b * SIGNALS, w.d_c, d_y + b * n, out + b * n)
-        return
-    if weighs(w):
-        z, d_z = w.weighted, weighted_slope(w, x, k, eta, d_k, d_eta)
-    elif MAY_WEIGH and DUALS:
-        clear(w.d_weights + n, n)
-    ends_slope(w, x, eta, &w.closing, d_eta, w.d_c, w.d_end)
-    if POINTS:
-        blend(w.quadrature_path, POINT_BLOCKS, STAGES, d_k, n, w.d_points)
-        for b in range(POINT_BLOCKS):
-            pullback_slope(w, w.c, w.points + b * n, w.point_times + b, w.d_c, w.d_points + b * n,
-                           w.pulled + b * n * INTEGRALS)
-        blend(w.averaging, BLOCKS, POINTS, w.pulled, INTEGRALS * n, w.d_average)
-    for b in range(BLOCKS):
-        at = b * n
-        stage_slope(w, x, w.band, w.end, w.c, y + at, w.signal + b * SIGNALS, k + at, z + at, reach(w),
-                    w.average + at * INTEGRALS, &w.span,
-                    w.d_end, w.d_c, d_y + at, d_k + at, d_z + at, w.d_weights + n, w.d_average + at * INTEGRALS,
-                    out + at, w.d_p + at * INTEGRALS, d_sums)
-        if KEEPS_ENERGY:
-            add_stage_sums(w, b, d_sums, d_totals)
-    if KEEPS_ENERGY:
-        if DRIVEN:
-            d_totals[CLOCK_WEIGHT] += (fabs(w.length) / 2) * bands_at(w, w.d_end)[0]
-        correction_slope(w, w.target, w.blurred if DRIVEN else w.band, integrals_at(w, w.end), w.totals,
-                         integrals_at(w, w.d_end), d_totals, d_alpha)
-        add_corrections(w, d_alpha, w.p, out)
-        add_corrections(w, w.alpha, w.d_p, out)
+        formula_stage_fields_slope(w, x, carry_at(w, x), k, d_k, out)
+    else:
+        formula_right_sides_slope(w, x, carry_at(w, x), k, d_k, out, weighs(w))
 
 
 # ==== Newton's method with a dense Jacobian =========================================================
@@ -3327,7 +3388,7 @@ cdef void factorise(Work* w, double h) noexcept nogil:
     cdef int b, i, j, n = DENSE_SIZE
     cdef real* re
     cdef real x
-    slopes(w, w.c, &w.middle, w.axes, w.slope)
+    formula_slopes(w, w.c, &w.middle, w.axes, w.slope)
     for b in range(BLOCKS):
         if is_conjugate(b):
             continue
@@ -3390,7 +3451,7 @@ cdef inline void steer(Work* w, double h, real* r) noexcept nogil:
 cdef void order_turns(Work* w) noexcept nogil:
     # List each coordinate with its place in a state, those of the first half first.
     cdef Py_ssize_t d, half, count = 0, n = tangent_size(w)
-    places(w, w.gauge)
+    formula_places(w, w.gauge)
     for half in range(2):
         w.second_half = count
         for d in range(n):
@@ -3450,11 +3511,11 @@ cdef inline real take_turns(Work* w, const real* x, double h, mask live, bint ha
     cdef mask far
     if SHARED or not has_field:
         for b in range(BLOCKS):
-            first_half(w, w.states + b * size, w.signal + b * SIGNALS, w.f + b * n, w.shared + b * SHARED)
+            formula_first_half(w, w.states + b * size, w.signal + b * SIGNALS, w.f + b * n, w.shared + b * SHARED)
     peak = renew(w, x, h, live, 0, no_peak())
     if SECOND_HALF:
         for b in range(BLOCKS):
-            second_half(w, w.states + b * size, w.signal + b * SIGNALS, w.shared + b * SHARED, w.f + b * n)
+            formula_second_half(w, w.states + b * size, w.signal + b * SIGNALS, w.shared + b * SHARED, w.f + b * n)
         peak = renew(w, x, h, live, 1, peak)
     change = max_across(smaller(splat(INFINITY), height(peak))) * (1.0 / BLOCKS)
     far = both(live, less(smaller(splat(STALE_CHANGE), STALE_MOTION * w.iteration.motion), change))
@@ -3531,8 +3592,7 @@ cdef inline void hold_correction(Work* w, double h, mask live) noexcept nogil:
     cdef real noise
     for a in range(INTEGRALS):
         w.held_alpha[a] = choose(live, w.alpha[a], w.held_alpha[a])
-        noise = w.totals[NORM] + w.totals[CLOCK_WEIGHT] if DRIVEN and not a else w.totals[NORM]
-        noise = (NOISE_AS_SCALE * fabs(h)) * w.band[a] * rough_inverse(noise)
+        noise = (NOISE_AS_SCALE * fabs(h)) * w.band[a] * rough_inverse(w.norms[a])
         w.noise[a] = choose(without(live, equal(w.alpha[a], splat(0.0))), noise, w.noise[a])
     if FREEZES and MEMBERS > 1:
         for a in range(INTEGRALS * stages_size(w)):
@@ -3769,7 +3829,7 @@ cdef double stiffness(Work* w, double h) noexcept nogil:
 cdef inline void apply_slope(Work* w, const real* v, real* out) noexcept nogil:
     cdef Py_ssize_t b, n = tangent_size(w)
     for b in range(BLOCKS):
-        slope_along(w, w.c, &w.middle, v + b * n, out + b * n)
+        formula_slope_along(w, w.c, &w.middle, v + b * n, out + b * n)
 
 
 cdef inline void relaxation_rate(
@@ -3857,11 +3917,11 @@ cdef double residual_at(Work* w, const real* x, double h, const real* k, real* o
 
 cdef void choose_units(Work* w, const real* x, const real* residual) noexcept nogil:
     cdef Py_ssize_t b, d, n = tangent_size(w)
-    sizes(w, x, w.unit)
+    formula_sizes(w, x, w.unit)
     for b in range(BLOCKS):
         for d in range(n):
             w.unit[d] += max_across(magnitude(w.k[b * n + d]) + LEAST_PROGRESS * magnitude(residual[b * n + d]))
-    level(w, w.unit, w.iteration.largest)
+    formula_level(w, w.unit, w.iteration.largest)
     for d in range(n):
         w.unit[d] = choose(less(splat(TINY), w.iteration.largest[d]), splat(1.0) / w.iteration.largest[d], splat(1.0))
 
@@ -3889,7 +3949,7 @@ cdef double gmres(Work* w, const real* x, double h, double norm, bint steered, r
         copy(out, v - size, size)
         if steered:
             apply_preconditioner(w, h, out)
-        linearised(w, x, w.k, out, v)
+        corrected_slope(w, x, w.k, out, v)
         w.iteration.effort += DERIVATIVE_EFFORT + n * PRODUCT_EFFORT
         combine(w, v, 1.0, out, -h, v)
         for i in range(n + 1):
@@ -3930,9 +3990,9 @@ cdef bint is_noise(Work* w, const real* delta) noexcept nogil:
 
 cdef void pool(Work* w, const real* values, real* out) noexcept nogil:
     # The largest magnitude within each run of coordinates, at any site.
-    parts(w, values, w.gauge + 5 * tangent_size(w) if FAMILY else out)
+    formula_parts(w, values, w.gauge + 5 * tangent_size(w) if FAMILY else out)
     if FAMILY:
-        peaks(w, w.gauge + 5 * tangent_size(w), out)
+        formula_peaks(w, w.gauge + 5 * tangent_size(w), out)
 
 
 cdef bint is_rounding(Work* w, const real* residual, const real* scale, double roundings) noexcept nogil:
@@ -4123,7 +4183,7 @@ cdef void meet_integrals(Work* w, real* out) noexcept nogil:
     set_time(w, out, first(w.arrival))
     for _ in range(MOST_ITERATIONS):
         measure_point(w, out)
-        gradients(w, out, &w.arrival, reach(w), w.gradient)
+        formula_gradients(w, out, &w.arrival, inverse_weights(w), w.gradient)
         for a in range(INTEGRALS):
             miss[a] = first(w.target[a] - integrals_at(w, out)[a])
         if not gauss_newton_move(w, out, miss, DRIVEN, w.f):
@@ -4147,7 +4207,6 @@ cdef bint gauss_step(Work* w, const real* x, double h) noexcept nogil:
 
 cdef bint project(Work* w, const real* x, double h, real* out, bint solved) noexcept nogil:
     # For nearly dependent integrals: the plain Gauss step, unless w.k is that already, and then a projection.
-    cdef const real* eta
     if not solved and not w.iteration.dependent:
         clear(w.k, stages_size(w))
     if not solved and not gauss_step(w, x, h):
@@ -4155,10 +4214,10 @@ cdef bint project(Work* w, const real* x, double h, real* out, bint solved) noex
         use_jacobian(w)
         if not gauss_step(w, x, h):
             return False
-    eta = increment(w, w.k, w.eta)
     if weighs(w):
-        weighted_stages(w, x, w.k, eta)
-    move(w, x, eta, out)
+        probe_start(w)
+        formula_find_weights(w, x, carry_at(w, x), w.k)
+    formula_finish(w, x, carry_at(w, x), w.k, out, carry_at(w, out))
     meet_integrals(w, out)
     w.head[PROJECTED_STEPS] += 1.0
     w.projected = True
@@ -4276,7 +4335,7 @@ cdef inline void look_inside(Work* w, const real* point, real* time, real* energ
     cdef real drives[2]
     energy[0], drive[0] = integrals_at(w, point)[0], account_at(w, point)[<int>DRIVE]
     if JUMPS:
-        measure(w, point, time, values, drives)
+        formula_measure(w, point, time, values, drives)
         energy[0], drive[0], w.band[0] = values[0], drives[0], larger(w.band[0], values[<int>INTEGRALS])
 
 
@@ -4287,6 +4346,7 @@ cdef inline void open_books(Work* w, const real* x, double h) noexcept nogil:
     cdef Py_ssize_t d
     look_inside(w, x, &w.opening, w.target, &drive)
     w.jump, w.clock = w.target[0] - energy, (fabs(h) / 2) * drive
+    w.blur[0], w.blur[1] = account_at(w, x)[<int>JITTER], splat(LAST_BITS * fabs(first(w.middle)) / (fabs(h) + TINY))
     if JUMPS and not w.adaptive:
         # No rule can integrate dH/dt across a break, so the time takes all of the correction.
         w.clock = choose(less(splat(0.0), holds_a_break(w)), splat(INFINITY), w.clock)
@@ -4299,34 +4359,14 @@ cdef inline void open_books(Work* w, const real* x, double h) noexcept nogil:
 
 
 cdef inline void mean_powers(Work* w, const real* x, real* means) noexcept nogil:
-    # Add the results of `power`, averaged over the stages of the step just solved.
-    cdef Py_ssize_t a, b, at, n = tangent_size(w)
-    cdef real found[4]
-    cdef const real* eta = increment(w, w.k, w.eta)
-    cdef const real* y = stages_in_chart(w, w.k, w.y)
-    cdef const real* z = w.k
+    # Over the stages of the step just solved: the powers of the forces and the dissipation, dH/dt and its size.
+    cdef Py_ssize_t a
     cdef mask corrects = always() if POINTS else never()
     for a in range(INTEGRALS * KEEPS_ENERGY):
         corrects = either(corrects, negate(equal(w.held_alpha[a], splat(0.0))))
-    if weighs(w) and any_member(corrects):
-        z = weighted_stages(w, x, w.k, eta)
-    if not IMPLICIT:
-        clear(w.y, n)
-        add_multiple(w.y, splat(0.5), w.k, n)
-        y = w.y
-    if STAGES == 1 and IMPLICIT:
-        ends(w, x, eta, &w.closing, w.c, w.end)
-    else:
-        centre(w, x, eta, w.c)
-    average_differentials(w, w.k)
-    for b in range(BLOCKS):
-        at = b * n
-        power(w, x, w.band, w.end, w.c, y + at, w.signal + b * SIGNALS, w.k + at, z + at, reach(w),
-              w.average + at * INTEGRALS, w.held_alpha, found)
-        for a in range(4):
-            means[a] += w.weight[b] * found[a]
-    for a in range(4):
-        means[a] = sum_across(means[a])
+    if weighs(w):
+        probe_start(w)
+    formula_mean_powers(w, x, carry_at(w, x), w.k, means, weighs(w) and any_member(corrects))
 
 
 cdef real close_books(Work* w, const real* x, real* out) noexcept nogil:
@@ -4360,7 +4400,7 @@ cdef real close_books(Work* w, const real* x, real* out) noexcept nogil:
     share = w.held_alpha[0] * (drive + w.clock)
     if KEEPS_ENERGY:
         # Charge the rounding of the time to the work, not to the state.
-        share += within(miss - share, choose(less(splat(0.0), drive), blur(w, x, drive), splat(0.0)))
+        share += within(miss - share, choose(less(splat(0.0), drive), w.blur[0] + w.blur[1] * drive, splat(0.0)))
     share = miss if w.projected else choose(is_finite(w.clock), share, miss)
     work += share + (w.jump + (reached - energy))
     compensated_add(account + <int>WORK, work)
@@ -4389,20 +4429,20 @@ cdef void begin_step(Work* w, const real* x, double h) noexcept nogil:
     # The scale of each unknown, and what the step from the point x aims at.
     cdef Py_ssize_t d
     cdef bint adaptive = MEMBERS == 1 and w.adaptive
-    sizes(w, x, w.iteration.scale)
+    formula_sizes(w, x, w.iteration.scale)
     if adaptive and LINEAR and w.controller.has_atol:
         scale_by_entry(w, x)
     if knows_speeds(w):
         probe_start(w)
         add_multiple(w.iteration.scale, splat(fabs(h)), speed_in(w, w.before), tangent_size(w))
-    level(w, w.iteration.scale, w.iteration.largest)
+    formula_level(w, w.iteration.scale, w.iteration.largest)
     for d in range(tangent_size(w)):
         w.iteration.scale[d] += (least_scale(w, d, h) if adaptive else HALF_DIGITS * w.iteration.largest[d]) + TINY
         if UNITS and adaptive:
             w.iteration.scale[d] = larger(w.iteration.scale[d], w.controller.units[2 * tangent_size(w) + d])
     if knows_speeds(w):
         allow_for_rounding(w, h)
-    w.length = h
+    w.length, w.h = h, splat(h)
     clear(w.noise, INTEGRALS)
     copy(w.band, bands_at(w, x), INTEGRALS)
     if TIMED:
@@ -4443,15 +4483,15 @@ cdef mask finish_step(Work* w, const real* x, real* out) noexcept nogil:
 
 
 cdef inline mask conclude(Work* w, const real* x, real* out) noexcept nogil:
-    move(w, x, increment(w, w.k, w.eta), out)
+    formula_finish(w, x, carry_at(w, x), w.k, out, carry_at(w, out))
     return finish_step(w, x, out)
 
 
 cdef inline void field_at(Work* w, const real* x, const real* time) noexcept nogil:
     cdef real signal[SIGNALS + 1]
     if TIMED:
-        signals(w, time, signal)
-    field(w, x, w.k, signal, w.f)
+        formula_signals(w, time, signal)
+    formula_field(w, x, w.k, signal, w.f)
 
 
 cdef inline mask explicit_step(Work* w, const real* x, double h, real* out) noexcept nogil:
@@ -4481,7 +4521,7 @@ cdef bint scale_by_motion(Work* w, mask members) noexcept nogil:
         w.gauge[d] = splat(0.0)
         for b in range(BLOCKS):
             w.gauge[d] = larger(w.gauge[d], max_across(magnitude(w.k[b * n + d])))
-    level(w, w.gauge, w.gauge + n)
+    formula_level(w, w.gauge, w.gauge + n)
     found = never()
     for d in range(n):
         wakes = both(both(members, equal(w.iteration.largest[d], splat(0.0))), is_finite(w.gauge[n + d]))
@@ -4760,7 +4800,7 @@ cdef void write_row(Work* w, real* point, real t, double* rows, Py_ssize_t strid
     # and any work and dissipated energy.
     cdef int member
     cdef double* row
-    observe(w, point, &t, w.observed)
+    formula_observe(w, point, &t, w.observed)
     for member in range(MEMBERS):
         if lane_set(w.alive, member):
             row = rows + member * stride
@@ -4851,7 +4891,7 @@ cdef void move_along_path(Work* w, real share) noexcept nogil:
     add_multiple(w.path.y, bend[0], w.path.bend, tangent_size(w))
     if EVENT_FEATURES:
         add_multiple(w.path.slope, bend[1], w.path.bend, tangent_size(w))
-    locate(w, w.path.centre, w.path.y, w.path.point)
+    formula_locate(w, w.path.centre, w.path.y, w.path.point)
     for d in range(size):
         w.path.point[d] += (1 - share) * w.path.offsets[d] + share * w.path.offsets[size + d]
     if TIMED:
@@ -4862,7 +4902,7 @@ cdef void set_path(Work* w, double h, const real* end) noexcept nogil:
     # From w.here to `end`, or without one to where the polynomial leads. Its bend must be set.
     cdef Py_ssize_t d, size = state_size(w)
     w.path.length = h
-    centre(w, w.here, increment(w, w.kept, w.eta), w.path.centre)
+    formula_centre(w, w.here, increment(w, w.kept, w.eta), w.path.centre)
     clear(w.path.offsets, 2 * size)
     move_along_path(w, splat(0.0))
     for d in range(size):
@@ -4879,7 +4919,7 @@ cdef void set_straight_path(Work* w, double h) noexcept nogil:
     copy(w.kept, w.k, stages_size(w))
     clear(w.path.bend, tangent_size(w))
     set_path(w, h, NULL)
-    by_entry(w, w.here, w.kept, w.path.blur)
+    formula_by_entry(w, w.here, w.kept, w.path.blur)
 
 
 cdef void set_step_path(Work* w, double h, bint stiff) noexcept nogil:
@@ -4892,7 +4932,7 @@ cdef void set_step_path(Work* w, double h, bint stiff) noexcept nogil:
     cdef real defect, induced, length = splat(h)
     if not stiff:
         # One coordinate's error drives another's, whose own defect may vanish, as at the top of a swing.
-        rates(w, w.here, w.controller.first_defect, w.before, time_at(w, w.here), &length, doubt, found)
+        formula_rates(w, w.here, w.controller.first_defect, w.before, time_at(w, w.here), &length, doubt, found)
     for d in range(n):
         defect = w.controller.defect[d]
         if stiff:
@@ -4903,8 +4943,8 @@ cdef void set_step_path(Work* w, double h, bint stiff) noexcept nogil:
         w.path.bend[d] = splat(0.0) if stiff else w.controller.first_defect[d]
         blur[d] = (w.controller.noise[d] + w.controller.move * w.controller.allowed[d]) * (1 / NOISE)
         doubt[d] = blur[d] + defect * (1 / EPS)
-    by_entry(w, w.here, blur, w.path.blur)
-    by_entry(w, w.here, doubt, w.path.doubt)
+    formula_by_entry(w, w.here, blur, w.path.blur)
+    formula_by_entry(w, w.here, doubt, w.path.doubt)
     set_path(w, h, w.next)
 
 
@@ -4952,11 +4992,11 @@ cdef void watch_point(Work* w, Watched kind, const real* point, const real* time
         # A loop that is shorter than its longest leaves places unwritten.
         values[k], w.search.noise[k] = splat(1.0), splat(0.0)
     if BREAKS and kind == TIME_SWITCHES:
-        time_clearances(w, point, time, blur, &time_blur, values, w.search.noise)
+        formula_time_clearances(w, point, time, blur, &time_blur, values, w.search.noise)
     elif SWITCHES and kind == STATE_SWITCHES:
-        state_clearances(w, point, time, blur, &time_blur, values, w.search.noise)
+        formula_state_clearances(w, point, time, blur, &time_blur, values, w.search.noise)
     elif WATCHED:
-        event_values(w, point, time, blur, &time_blur, values, w.search.noise)
+        formula_event_values(w, point, time, blur, &time_blur, values, w.search.noise)
 
 
 cdef void watch_at(Work* w, Watched kind, real place, const real* blur, real* values) noexcept nogil:
@@ -5172,11 +5212,11 @@ cdef Finding locate_crossing(Work* w, Watched kind, double low, double high, Bra
 cdef void store_sides(Work* w, Watched kind) noexcept nogil:
     cdef Py_ssize_t slot
     if BREAKS and kind == TIME_SWITCHES:
-        time_arguments(w, w.here, w.head + <int>BREAKS_TIME, w.search.values)
+        formula_time_arguments(w, w.here, w.head + <int>BREAKS_TIME, w.search.values)
         for slot in range(2, w.switches.ends[0]):
             w.switches.sides[slot] = first(w.search.values[slot])
     elif SWITCHES and kind == STATE_SWITCHES:
-        state_arguments(w, w.switches.reference, w.head + <int>SIDES_TIME, w.search.values)
+        formula_state_arguments(w, w.switches.reference, w.head + <int>SIDES_TIME, w.search.values)
         for slot in range(w.switches.ends[0], w.switches.ends[1]):
             w.switches.sides[slot] = first(w.search.values[slot])
 
@@ -5245,17 +5285,17 @@ cdef Before take_stock(Work* w, real* point, int vectors) noexcept nogil:
     cdef real time_blur = splat(fabs(w.path.length)), rounding
     cdef Before found
     measure_point(w, point)
-    probe(w, point, time_at(w, point), w.after)
-    by_coordinate(w, w.path.blur, w.eta)
+    formula_probe(w, point, time_at(w, point), w.after)
+    formula_by_coordinate(w, w.path.blur, w.eta)
     rounding = bands_at(w, point)[0] + (account_at(w, point)[<int>JITTER] if DRIVEN else splat(0.0))
     for d in range(tangent_size(w)):
         rounding += EPS * larger(splat(0.0), magnitude(pull_in(w, w.after)[d]) * w.eta[d])
     found.energy, found.rounding, found.distance = first(energy_at(w, point)), first(rounding), 0.0
     if SPLITS:
-        observe(w, point, time_at(w, point), w.observed)
+        formula_observe(w, point, time_at(w, point), w.observed)
         found.distance = first(w.observed[0])
     if IMPULSES:
-        momenta(w, point, time_at(w, point), w.path.blur, &time_blur, impulse_vector(w, vectors),
+        formula_momenta(w, point, time_at(w, point), w.path.blur, &time_blur, impulse_vector(w, vectors),
                 impulse_vector(w, vectors + 1))
     return found
 
@@ -5295,10 +5335,10 @@ cdef bint take_impulse(Work* w, double strength) noexcept nogil:
     cdef real* change = impulse_vector(w, NEW_NOISE)
     cdef double size, last = INFINITY, whole = 0.0
     for _ in range(MOST_ITERATIONS):
-        momenta(w, w.here, time_at(w, w.here), w.path.blur, &time_blur, push, change)
+        formula_momenta(w, w.here, time_at(w, w.here), w.path.blur, &time_blur, push, change)
         for d in range(state_size(w)):
             push[d] = impulse_vector(w, OLD_MOMENTA)[d] + strength * impulse_vector(w, NORMAL)[d] - push[d]
-        respond(w, w.here, time_at(w, w.here), push, change)
+        formula_respond(w, w.here, time_at(w, w.here), push, change)
         size = fabs(product_of_states(w, push, change))
         whole = greater(whole, size + fabs(product_of_states(w, impulse_vector(w, OLD_MOMENTA), w.here)))
         if size <= EPS * whole and not size < last / 2:
@@ -5325,7 +5365,7 @@ cdef bint leaves_surface(Work* w, double energy, double drift, double rate) noex
     cdef double strength = 0.0, slope, miss, last = INFINITY
     if not take_impulse(w, 0.0):
         return False
-    respond(w, w.here, time_at(w, w.here), normal, impulse_vector(w, RESPONSE))
+    formula_respond(w, w.here, time_at(w, w.here), normal, impulse_vector(w, RESPONSE))
     strength = rate - drift - product_of_states(w, normal, w.here)
     strength /= product_of_states(w, normal, impulse_vector(w, RESPONSE))
     for _ in range(MOST_ITERATIONS):
@@ -5350,14 +5390,14 @@ cdef bint find_normal(Work* w, Py_ssize_t number, double* drift) noexcept nogil:
     cdef real* other = impulse_vector(w, NEW_MOMENTA)
     cdef real more[2]
     cdef double square, mixed
-    surface_normal(w, w.here, time_at(w, w.here), w.search.samples, other, more)
-    respond(w, w.here, time_at(w, w.here), other, response)
+    formula_surface_normal(w, w.here, time_at(w, w.here), w.search.samples, other, more)
+    formula_respond(w, w.here, time_at(w, w.here), other, response)
     square = product_of_states(w, other, response)
     clear(w.search.samples, count)
     w.search.samples[number] = splat(1.0)
-    surface_normal(w, w.here, time_at(w, w.here), w.search.samples, normal, more)
+    formula_surface_normal(w, w.here, time_at(w, w.here), w.search.samples, normal, more)
     mixed, drift[0] = product_of_states(w, normal, response), first(more[0])
-    respond(w, w.here, time_at(w, w.here), normal, response)
+    formula_respond(w, w.here, time_at(w, w.here), normal, response)
     square *= product_of_states(w, normal, response)
     return not first(more[1]) and mixed * mixed >= (1 - HALF_DIGITS) * square
 
@@ -5636,7 +5676,7 @@ cdef inline real least_scale(Work* w, Py_ssize_t d, double h) noexcept nogil:
 cdef void scale_by_entry(Work* w, const real* x) noexcept nogil:
     # The entries of a unit vector or a complex one share a scale, unless an atol asks for more.
     cdef Py_ssize_t d
-    by_coordinate(w, x, w.iteration.largest)
+    formula_by_coordinate(w, x, w.iteration.largest)
     for d in range(tangent_size(w)):
         w.iteration.scale[d] = smaller(w.iteration.scale[d], w.iteration.largest[d] + w.controller.atol[d] * (1 / EPS))
 
@@ -5646,7 +5686,7 @@ cdef void set_tolerances(Work* w, double tolerance, const double* atol) noexcept
     w.controller.angle = (2 + STAGES) * exp2(rough_log2(tolerance) / (2 * STAGES))
     if atol:
         exchange(w.nearby, state_size(w), <double*>atol, 0, True)
-        by_coordinate(w, w.nearby, w.controller.atol)
+        formula_by_coordinate(w, w.nearby, w.controller.atol)
 
 
 cdef inline void reset_units(Work* w) noexcept nogil:
@@ -5662,7 +5702,7 @@ cdef void set_units(Work* w) noexcept nogil:
     if not first(w.head[HAS_SCALES]):
         clear(w.controller.peak, tangent_size(w))
         clear(w.controller.largest, tangent_size(w))
-    find_units(w, w.here, w.controller.largest, w.controller.peak, time_at(w, w.here), w.gauge, w.controller.bands)
+    formula_find_units(w, w.here, w.controller.largest, w.controller.peak, time_at(w, w.here), w.gauge, w.controller.bands)
     for d in range(2 * tangent_size(w)):
         unit = first(w.gauge[d])
         unit = ldexp(1.0, ilogb(unit)) if 0 < unit < INFINITY else 1.0 if d < tangent_size(w) else 0.0
@@ -5674,7 +5714,7 @@ cdef void set_units(Work* w) noexcept nogil:
 
 cdef void start_scales(Work* w) noexcept nogil:
     cdef Py_ssize_t d, n = tangent_size(w)
-    by_coordinate(w, w.here, w.gauge)
+    formula_by_coordinate(w, w.here, w.gauge)
     clear(w.controller.peak, n)
     clear(w.controller.largest, n)
     for d in range(n):
@@ -5695,7 +5735,7 @@ cdef inline void find_motion(Work* w, const real* stages) noexcept nogil:
             top = larger(top, magnitude(stages[b * n + d]))
         own[d] = top = max_across(top)
         noise[d] = NOISE * (scale[d] + top)
-    parts(w, own, w.controller.motion)
+    formula_parts(w, own, w.controller.motion)
 
 
 cdef inline void find_default_atol(Work* w, real* atol) noexcept nogil:
@@ -5703,13 +5743,13 @@ cdef inline void find_default_atol(Work* w, real* atol) noexcept nogil:
     cdef Input motion = w.controller.motion, peak = w.controller.trial_peak, largest = w.controller.largest
     cdef Output size = w.controller.size, own = atol + n if FAMILY else atol
     cdef real reached, share = splat(PEAK_SHARE * w.controller.tolerance)
-    sizes(w, w.here, size)
+    formula_sizes(w, w.here, size)
     for d in range(n):
         size[d] = reached = size[d] + motion[d]
         own[d] = share * larger(peak[d], motion[d]) * (reached * rough_inverse(larger(reached, largest[d]) + TINY))
     if FAMILY:
         # A site that hardly moves is judged by the one that moves most.
-        peaks(w, own, atol)
+        formula_peaks(w, own, atol)
 
 
 cdef inline void find_allowance(Work* w, double h, const real* stages) noexcept nogil:
@@ -5780,7 +5820,7 @@ cdef inline void evaluate_nodes(Work* w, double h, real* out) noexcept nogil:
     cdef mask passes_pole = never()
     for b in range(BLOCKS):
         time = time_within(w, now(w), h, w.controller.nodes[b])
-        rates(w, w.controller.centre, w.y + b * n, w.spare + b * n, &time, &length, out + b * n, found)
+        formula_rates(w, w.controller.centre, w.y + b * n, w.spare + b * n, &time, &length, out + b * n, found)
         if FEATURES:
             w.controller.excess[2] = w.controller.excess[2] if b else splat(first(found[2]))
             passes_pole = either(passes_pole, negate(equal(found[2], w.controller.excess[2])))
@@ -5795,7 +5835,7 @@ cdef inline void measure_defect(Work* w, double h, const real* stages) noexcept 
     cdef real defect, top
     blend_with_mean(w.controller.path, w.mean, STAGES, stages, n, w.y, w.eta)
     blend(w.controller.slope, BLOCKS, STAGES, stages, n, w.spare)
-    centre(w, w.here, w.eta, w.controller.centre)
+    formula_centre(w, w.here, w.eta, w.controller.centre)
     evaluate_nodes(w, h, w.f)
     for d in range(n):
         if not fabs(first(w.f[d])) < INFINITY:
@@ -5817,7 +5857,7 @@ cdef const real* field_at_the_end(Work* w, double h, const real* stages) noexcep
     cdef real* slope = y + n
     cdef real* field = slope + n
     chart_at(w, stages, splat(1.0), y, slope, found)
-    rates(w, w.controller.centre, y, slope, &w.closing, &length, field, found)
+    formula_rates(w, w.controller.centre, y, slope, &w.closing, &length, field, found)
     for d in range(n):
         field[d] = choose(is_finite(field[d]), field[d], slope[d] * (1 / h))
     return field
@@ -5893,7 +5933,7 @@ cdef bint add_gap_to_halves(Work* w, double h, const real* stages, bint of_path)
         if (WATCHED or SWITCHES) and of_path:
             compare_with_path(w, stages, w.half if half else w.here, half / 2.0)
     move(w, w.here, increment(w, stages, w.eta), w.nearby)
-    gap(w, w.nearby, w.far, w.gauge)
+    formula_gap(w, w.nearby, w.far, w.gauge)
     for d in range(tangent_size(w)):
         w.controller.error[d] = larger(w.controller.error[d], magnitude(w.gauge[d]) * (1 / (1 - pow(0.25, STAGES))))
     w.closing = closing
@@ -5906,14 +5946,14 @@ cdef void compare_with_path(Work* w, const real* stages, const real* x, double s
     cdef Py_ssize_t b, d, n = tangent_size(w)
     cdef real share, miss
     cdef real bend[2]
-    centre(w, x, increment(w, w.k, w.eta), w.c)
+    formula_centre(w, x, increment(w, w.k, w.eta), w.c)
     blend(w.stage_path, BLOCKS, STAGES, w.k, n, w.y)
     for b in range(BLOCKS):
         share = start + 0.5 * w.nodes[b]
         chart_at(w, stages, share, w.gauge, NULL, bend)
-        locate(w, w.controller.centre, w.gauge, w.path.point)
-        locate(w, w.c, w.y + b * n, w.nearby)
-        gap(w, w.path.point, w.nearby, w.gauge)
+        formula_locate(w, w.controller.centre, w.gauge, w.path.point)
+        formula_locate(w, w.c, w.y + b * n, w.nearby)
+        formula_gap(w, w.path.point, w.nearby, w.gauge)
         for d in range(n):
             miss = magnitude(w.gauge[d])
             w.path.error[d] = larger(w.path.error[d], max_across(miss))
@@ -6092,7 +6132,7 @@ cdef void measure_damped_noise(Work* w, const real* x, double h) noexcept nogil:
     for _ in range(SHAKES):
         for b in range(BLOCKS if TIMED else 0):
             time = (time_at(w, x)[0] + h * w.nodes[b]) * (1 + (EPS / 2) * random_lanes(&bits))
-            signals(w, &time, w.signal + b * SIGNALS)
+            formula_signals(w, &time, w.signal + b * SIGNALS)
         disturb_start(w, x, &bits)
         uncorrected(w, w.nearby, w.k, w.f)
         for d in range(BLOCKS * n):
@@ -6113,8 +6153,8 @@ cdef void allow_for_constraints(Work* w, const real* stages, real* out) noexcept
     for _ in range(SHAKES):
         disturb_start(w, w.here, &bits)
         move(w, w.nearby, w.eta if STAGES > 1 else stages, w.far)
-        gap(w, out, w.far, w.gauge)
-        level(w, w.gauge, w.gauge + n)
+        formula_gap(w, out, w.far, w.gauge)
+        formula_level(w, w.gauge, w.gauge + n)
         for d in range(n):
             w.controller.allowed[d] = larger(w.controller.allowed[d], MISS_BANDS * w.gauge[n + d])
 
@@ -6148,7 +6188,7 @@ cdef double time_to_singularity(Work* w, double h) noexcept nogil:
     for j in range(3):
         for d in range(tangent_size(w)):
             w.eta[d] = (w.sign * (j - 1) * spacing) * w.before[d]
-        regularity(w, w.here, w.eta, &found)
+        formula_regularity(w, w.here, w.eta, &found)
         logs[j] = log(fabs(first(found)))
     slope, bend = (logs[2] - logs[0]) / 2, logs[2] - 2 * logs[1] + logs[0]
     return spacing * slope / bend if slope < 0 < -bend < slope * slope else INFINITY
@@ -6171,7 +6211,7 @@ cdef void allow_for_singularity(Work* w, double share) noexcept nogil:
     # A node lies about a hundredth of the step from it, and the forces there have lost the square of that. So a
     # step keeps eleven digits at best, and is allowed the loss of `share` times half of all.
     cdef Py_ssize_t d
-    level(w, w.controller.size, w.gauge)
+    formula_level(w, w.controller.size, w.gauge)
     for d in range(tangent_size(w)):
         w.controller.allowed[d] += (HALF_DIGITS * share) * w.gauge[d]
 
@@ -6218,7 +6258,7 @@ cdef inline void keep_account(Work* w, double h, const real* stages, real* out, 
     clear(sums, 3)
     for b in range(BLOCKS):
         time = now(w) + h * w.nodes[b]
-        gauss_power(w, w.controller.centre, w.y + b * n, &time, found)
+        formula_gauss_power(w, w.controller.centre, w.y + b * n, &time, found)
         for a in range(3):
             sums[a] += w.weight[b] * found[a]
     for a in range(3):
@@ -6267,7 +6307,7 @@ cdef inline double find_move(Work* w, const real* point, const double* miss, dou
     cdef double size, strength
     for d in range(INTEGRALS):
         left[d] = miss[d]
-    directions(w, point, time_at(w, point), w.controller.allowed, &added, w.gradient)
+    formula_directions(w, point, time_at(w, point), w.controller.allowed, &added, w.gradient)
     if not gauss_newton_move(w, point, left, 0, out):
         kicks[0] = False
         return INFINITY if INTEGRALS == 1 else 0.0
@@ -6337,9 +6377,9 @@ cdef double restore_integrals(Work* w, double h, const real* stages, real* out) 
             break
         is_large = size <= 1 and size * w.controller.tolerance > HALF_DIGITS * UNRESOLVED
         if KICKS and own > 0.5 and is_large and not rounds:
-            # The forces do no work at this end. Where they have before, another end is worth one more try.
-            error = greater(error, 1 / SAFETY) if first(w.head[KICKED]) and not kicks else error
-            w.head[KICKED] = splat(kicks)
+            # At an apsis the forces do no work, so another end is worth a try. Where they never do, the tries run out.
+            w.head[MISSED_KICKS] = splat(0.0) if kicks else w.head[MISSED_KICKS] + 1.0
+            error = greater(error, 1 / SAFETY) if 0 < first(w.head[MISSED_KICKS]) <= NEWTON_PATIENCE else error
         for a in range(n if size > 1 and not kicks else 0):
             shift[a] *= 1 / size
         make_move(w, out, miss, 0.0, kicks, is_large, shift)
@@ -6491,7 +6531,7 @@ cdef void attempt(Work* w, Attempt* step) noexcept nogil:
         step.excess = first(w.controller.excess[0])
     find_allowance(w, h, w.kept)
     step.error = project_step(w, h, w.kept, w.next)
-    probe(w, w.next, time_at(w, w.next), w.after)
+    formula_probe(w, w.next, time_at(w, w.next), w.after)
     add_noise_of_ends(w, h)
     end = w.after if LINEAR and not CONSTRAINED else NULL
     step.error = greater(step.error, test_step(w, h, w.kept, end, z, WATCHED or SWITCHES))
@@ -6531,7 +6571,7 @@ cdef double adaptive_output_step(Work* w, double length, bint tested) noexcept n
 
 cdef void project_untested(Work* w, double length) noexcept nogil:
     if DRIVEN or DISSIPATIVE:
-        centre(w, w.here, increment(w, w.controller.stages, w.eta), w.controller.centre)
+        formula_centre(w, w.here, increment(w, w.controller.stages, w.eta), w.controller.centre)
     project_step(w, length, w.controller.stages, w.output)
 
 
@@ -6575,7 +6615,7 @@ cdef double turn_of(Work* w, double h) noexcept nogil:
     # The share of a chart's reach that a step of h from w.here would turn.
     cdef real share
     probe_start(w)
-    turn(w, w.before, &share)
+    formula_turn(w, w.before, &share)
     return fabs(h) * first(share)
 
 
@@ -6597,7 +6637,7 @@ cdef bint is_long(Work* w, double time) noexcept nogil:
         early[d], late[d] = magnitude(step[d]), splat(0.0)
     for rounds in range(PICARD_ROUNDS):
         move(w, w.here, step, w.far)
-        probe(w, w.far, &later, w.after)
+        formula_probe(w, w.far, &later, w.after)
         for d in range(n):
             new = h * w.after[d]
             if not any_lane(is_finite(new)) or has_drowned(w, d):
@@ -6611,8 +6651,8 @@ cdef bint is_long(Work* w, double time) noexcept nogil:
             step[d] = new
         if not rounds and has_faded(w, step, time):
             return True
-    level(w, early, pooled)
-    level(w, late, early)
+    formula_level(w, early, pooled)
+    formula_level(w, late, early)
     for d in range(n):
         if first(early[d]) > first(pooled[d]) / MOST_GROWTH > 0:
             return True
@@ -6631,8 +6671,8 @@ cdef bint has_faded(Work* w, const real* step, double time) noexcept nogil:
     cdef Py_ssize_t d, n = tangent_size(w)
     cdef real* now = w.gauge + 3 * n
     cdef real* then = w.gauge + 4 * n
-    level(w, step, now)
-    level(w, w.before, then)
+    formula_level(w, step, now)
+    formula_level(w, w.before, then)
     for d in range(n):
         if first(now[d]) < time * (first(then[d]) / 2 - NOISE * first(noise_in(w, w.before)[d])):
             return True
@@ -6664,8 +6704,8 @@ cdef bint moves_its_size(Work* w, double time) noexcept nogil:
     for d in range(tangent_size(w)):
         w.eta[d] = (w.sign * time / 2) * w.before[d]
     move(w, w.here, w.eta, w.far)
-    probe(w, w.far, time_at(w, w.here), w.after)
-    sizes(w, w.here, w.gauge)
+    formula_probe(w, w.far, time_at(w, w.here), w.after)
+    formula_sizes(w, w.here, w.gauge)
     for d in range(tangent_size(w)):
         if 0 < first(w.gauge[d]) < time * fabs(first(w.after[d])):
             return True
@@ -6695,13 +6735,13 @@ cdef double time_scale(Work* w, double span) noexcept nogil:
             # A power of the time overflows, and that is no time scale.
             time = INFINITY if fabs(first(w.gauge[d])) > LONGEST_LENGTH * LONGEST_LENGTH else time
     clear(w.y, tangent_size(w))
-    frequency(w, w.here, w.y, w.before, time_at(w, w.here), &rate)
+    formula_frequency(w, w.here, w.y, w.before, time_at(w, w.here), &rate)
     time = lesser(time, 1 / first(rate))
     if FEATURES:
         for d in range(tangent_size(w)):
             w.eta[d] = w.sign * w.before[d]
         rate = splat(w.sign)
-        rates(w, w.here, w.y, w.eta, time_at(w, w.here), &rate, w.f, w.controller.excess)
+        formula_rates(w, w.here, w.y, w.eta, time_at(w, w.here), &rate, w.f, w.controller.excess)
         time = lesser(time, 1 / (w.controller.angle * first(w.controller.excess[0])))
     if SEARCHES and time == INFINITY:
         time = shortest_time(w, nears_a_zero)
@@ -7057,7 +7097,7 @@ cdef bint at_the_edge(Work* w, double h) noexcept nogil:
     move(w, w.here, w.eta, w.far)
     set_time(w, w.far, now(w) + h)
     measure_point(w, w.far)
-    probe(w, w.far, time_at(w, w.far), w.after)
+    formula_probe(w, w.far, time_at(w, w.far), w.after)
     total = 0.0 * integrals_at(w, w.far)[0]
     for d in range(tangent_size(w)):
         total += 0.0 * w.after[d]
@@ -7168,7 +7208,7 @@ cdef bint resolves_events(Work* w, double low, double high) noexcept nogil:
         for e in range(WATCHED):
             w.events.noise[e] = larger(w.events.noise[e], EPS * max_across(w.search.noise[e]))
         if EVENT_FEATURES:
-            event_excess(w, w.path.centre, w.path.y, w.path.slope, time_at(w, w.path.point), &length, excess)
+            formula_event_excess(w, w.path.centre, w.path.y, w.path.slope, time_at(w, w.path.point), &length, excess)
             most = larger(most, larger(excess[0], excess[1]))
     for e in range(WATCHED):
         noise = first(w.events.noise[e])
@@ -7598,7 +7638,7 @@ cdef inline Py_ssize_t as_integer(double value) noexcept nogil:
 
 cdef Py_ssize_t extent(Work* w, int which) noexcept nogil:
     cdef real found[FIRST_COLUMN + COLUMNS]
-    extents(w, found)
+    formula_extents(w, found)
     return as_integer(first(found[which]))
 
 
@@ -7656,8 +7696,8 @@ cdef void open_search(Work* w, const real* found) noexcept nogil:
 cdef void use_values(Work* w) noexcept nogil:
     cdef real unused
     if TABLES:
-        tabulate(w, &unused)
-    prepare(w, w.constant)
+        formula_tabulate(w, &unused)
+    formula_prepare(w, w.constant)
     if TURNS:
         # A place may be one of the constants.
         order_turns(w)
@@ -7675,11 +7715,11 @@ cdef int open_work(Opening* opening) noexcept nogil:
     for k in range(PARAMETERS):
         w.rows[k] = opening.table_rows[k]
     read_values(w, opening.values)
-    check_indices(w, found)
+    formula_check_indices(w, found)
     if w.out_of_range:
         opening.bad_place, opening.bad_index, opening.bad_limit = w.bad_place, w.bad_index, w.bad_limit
         return BAD_INDEX
-    extents(w, found)
+    formula_extents(w, found)
     w.state, w.tangent = as_integer(first(found[<int>STATE_EXTENT])), as_integer(first(found[<int>TANGENT_EXTENT]))
     w.observed_size, scratch = as_integer(first(found[<int>OBSERVED_EXTENT])), extent(w, SCRATCH_EXTENT)
     for k in range(COLUMNS):
@@ -7822,9 +7862,7 @@ cdef extern from *:
     #define LDG_SAMPLE_BLOCKS (LDG_BLOCKS_OF(LDG_SAMPLES))
     #define LDG_DENSE_SIZE (LDG_DENSE_NEWTON * LDG_TANGENT)
     #define LDG_DIRECTIONS (LDG_BLOCKS_OF(LDG_DENSE_SIZE))
-    #define LDG_NORM (LDG_INTEGRALS)
     #define LDG_INDEPENDENCE (LDG_INTEGRALS + 1)
-    #define LDG_CLOCK_WEIGHT (LDG_INTEGRALS + 2)
     #define LDG_SUMS (LDG_INTEGRALS + 2 + LDG_DRIVEN)
     #define LDG_PROBED (5 + LDG_TIMED)
     #define LDG_SEARCHES (LDG_WATCHED + LDG_SWITCHES + LDG_BREAKS > 0)
@@ -8528,9 +8566,13 @@ cdef extern from *:
         ldg_real constant[LDG_CONSTANTS + 1];
         ldg_real target[LDG_INTEGRALS];
         ldg_real band[LDG_INTEGRALS];
-        ldg_real blurred[LDG_DRIVEN * LDG_INTEGRALS];
+        ldg_real blur[2];
+        ldg_real reached[LDG_INTEGRALS + 1];
+        ldg_real stage_totals[LDG_BLOCKS * LDG_SUMS];
         ldg_real totals[LDG_SUMS];
+        ldg_real stage_powers[LDG_BLOCKS * 4 * LDG_ACCOUNTS];
         ldg_real alpha[LDG_INTEGRALS];
+        ldg_real norms[LDG_INTEGRALS];
         ldg_real held_alpha[LDG_INTEGRALS];
         ldg_real noise[LDG_INTEGRALS];
         ldg_real mean[LDG_STAGES];
@@ -8565,25 +8607,30 @@ cdef extern from *:
         LDG_SIZED(far, LDG_STATE + 2 * LDG_INTEGRALS + LDG_CARRIES * LDG_STATE + LDG_ACCOUNTS * LDG_ACCOUNT);
         LDG_SIZED(before, LDG_PROBED * LDG_TANGENT);
         LDG_SIZED(after, LDG_PROBED * LDG_TANGENT);
-        LDG_SIZED(stir, LDG_MAY_WEIGH * LDG_TANGENT);
-        LDG_SIZED(weights, LDG_MAY_WEIGH * (1 + LDG_DUALS) * LDG_TANGENT);
+        LDG_SIZED(far_lost, LDG_MAY_WEIGH * LDG_CARRIES * LDG_STATE);
+        LDG_SIZED(squares, LDG_MAY_WEIGH * LDG_BLOCKS * LDG_TANGENT);
+        LDG_SIZED(mean_square, LDG_MAY_WEIGH * LDG_TANGENT);
+        LDG_SIZED(weights, LDG_MAY_WEIGH * LDG_TANGENT);
+        LDG_SIZED(inverse_weights, LDG_MAY_WEIGH * LDG_DUALS * LDG_TANGENT);
         LDG_SIZED(ones, LDG_MAY_WEIGH * LDG_DUALS * LDG_TANGENT);
         LDG_SIZED(weighted, LDG_MAY_WEIGH * LDG_BLOCKS * LDG_TANGENT);
         LDG_SIZED(gauge, 6 * LDG_TANGENT);
         LDG_SIZED(gradient, (2 * LDG_INTEGRALS + LDG_KICKS) * LDG_TANGENT);
         LDG_SIZED(c, LDG_STATE);
-        LDG_SIZED(end, LDG_STATE + 2 * LDG_INTEGRALS);
+        LDG_SIZED(end, LDG_STATE);
         LDG_SIZED(p, LDG_INTEGRALS * LDG_BLOCKS * LDG_TANGENT);
         LDG_SIZED(held, (LDG_MEMBERS > 1) * LDG_FREEZES * LDG_INTEGRALS * LDG_BLOCKS * LDG_TANGENT);
         LDG_SIZED(eta, LDG_TANGENT);
         LDG_SIZED(y, LDG_BLOCKS * LDG_TANGENT);
         LDG_SIZED(states, LDG_TURNS * LDG_BLOCKS * LDG_STATE);
-        LDG_SIZED(zero, LDG_TURNS * LDG_TANGENT);
+        LDG_SIZED(zero, (LDG_TURNS + LDG_MAY_WEIGH > 0) * LDG_TANGENT);
         LDG_SIZED(listed, LDG_TURNS * 2 * LDG_TANGENT);
         LDG_SIZED(points, LDG_POINT_BLOCKS * LDG_TANGENT);
         LDG_SIZED(pulled, LDG_POINT_BLOCKS * LDG_INTEGRALS * LDG_TANGENT);
         LDG_SIZED(average, (LDG_POINTS > 0) * LDG_INTEGRALS * LDG_BLOCKS * LDG_TANGENT);
+        LDG_SIZED(without_corrections, LDG_KEEPS_ENERGY * LDG_BLOCKS * LDG_TANGENT);
         LDG_SIZED(spare, LDG_BLOCKS * LDG_TANGENT);
+        ldg_real h;
         ldg_real opening;
         ldg_real middle;
         ldg_real closing;
@@ -8639,18 +8686,7 @@ cdef extern from *:
         ldg_Search search;
         ldg_Switches switches;
         ldg_Events events;
-        ldg_real *d_c;
-        ldg_real *d_end;
-        ldg_real *d_p;
-        ldg_real *d_eta;
-        ldg_real *d_y;
-        ldg_real *d_points;
-        ldg_real *d_average;
-        ldg_real *d_far;
-        ldg_real *d_after;
-        ldg_real *d_stir;
-        ldg_real *d_weights;
-        ldg_real *d_weighted;
+        ldg_real *derivatives;
         ldg_real *unit;
         ldg_real *relaxed;
         ldg_real *sloped;
@@ -8772,33 +8808,31 @@ cdef extern from *:
     #define ldg_converge ldg_converge_here
 
     /* Formulas that this build never calls. */
-    #define ldg_pullback(...) __builtin_trap()
-    #define ldg_pullback_slope(...) __builtin_trap()
-    #define ldg_discrete(...) __builtin_trap()
-    #define ldg_locate(...) __builtin_trap()
-    #define ldg_peaks(...) __builtin_trap()
-    #define ldg_slope_along(...) __builtin_trap()
-    #define ldg_first_half(...) __builtin_trap()
-    #define ldg_second_half(...) __builtin_trap()
-    #define ldg_places(...) __builtin_trap()
-    #define ldg_trivialised(...) __builtin_trap()
-    #define ldg_power(...) __builtin_trap()
-    #define ldg_signals(...) __builtin_trap()
-    #define ldg_passes_break(...) __builtin_trap()
-    #define ldg_regularity(...) __builtin_trap()
-    #define ldg_gauss_power(...) __builtin_trap()
-    #define ldg_by_entry(...) __builtin_trap()
-    #define ldg_find_units(...) __builtin_trap()
-    #define ldg_time_arguments(...) __builtin_trap()
-    #define ldg_state_arguments(...) __builtin_trap()
-    #define ldg_time_clearances(...) __builtin_trap()
-    #define ldg_state_clearances(...) __builtin_trap()
-    #define ldg_event_values(...) __builtin_trap()
-    #define ldg_event_excess(...) __builtin_trap()
-    #define ldg_momenta(...) __builtin_trap()
-    #define ldg_respond(...) __builtin_trap()
-    #define ldg_surface_normal(...) __builtin_trap()
-    #define ldg_tabulate(...) __builtin_trap()
+    #define ldg_formula_by_entry(...) __builtin_trap()
+    #define ldg_formula_discrete(...) __builtin_trap()
+    #define ldg_formula_event_excess(...) __builtin_trap()
+    #define ldg_formula_event_values(...) __builtin_trap()
+    #define ldg_formula_find_units(...) __builtin_trap()
+    #define ldg_formula_first_half(...) __builtin_trap()
+    #define ldg_formula_gauss_power(...) __builtin_trap()
+    #define ldg_formula_locate(...) __builtin_trap()
+    #define ldg_formula_mean_powers(...) __builtin_trap()
+    #define ldg_formula_momenta(...) __builtin_trap()
+    #define ldg_formula_passes_break(...) __builtin_trap()
+    #define ldg_formula_peaks(...) __builtin_trap()
+    #define ldg_formula_places(...) __builtin_trap()
+    #define ldg_formula_regularity(...) __builtin_trap()
+    #define ldg_formula_respond(...) __builtin_trap()
+    #define ldg_formula_second_half(...) __builtin_trap()
+    #define ldg_formula_signals(...) __builtin_trap()
+    #define ldg_formula_slope_along(...) __builtin_trap()
+    #define ldg_formula_state_arguments(...) __builtin_trap()
+    #define ldg_formula_state_clearances(...) __builtin_trap()
+    #define ldg_formula_surface_normal(...) __builtin_trap()
+    #define ldg_formula_tabulate(...) __builtin_trap()
+    #define ldg_formula_time_arguments(...) __builtin_trap()
+    #define ldg_formula_time_clearances(...) __builtin_trap()
+    #define ldg_formula_trivialised(...) __builtin_trap()
     """
 
 
@@ -9184,9 +9218,9 @@ cdef bint evaluate(Work* w, Wanted what, double* x, double* z, double t, double 
         out[0] = first(energy_at(w, w.here))
     elif what == DIFFERENTIAL:
         if LEAVES_SPACE:
-            trivialised(w, w.here, time_at(w, w.here), w.gradient)
+            formula_trivialised(w, w.here, time_at(w, w.here), w.gradient)
         elif HAS_ENERGY:
-            gradients(w, w.here, time_at(w, w.here), reach(w), w.gradient)
+            formula_gradients(w, w.here, time_at(w, w.here), inverse_weights(w), w.gradient)
         exchange(w.gradient, extent(w, DIFFERENTIAL_EXTENT), out, 0, False)
     elif IMPLICIT:
         begin_step(w, w.here, h)
@@ -9194,15 +9228,15 @@ cdef bint evaluate(Work* w, Wanted what, double* x, double* z, double t, double 
         corrected(w, w.here, w.k, w.f)
         combine(w, w.f, 1.0, w.k, -h, w.f)
         if STAGES == 1 and what == DISCRETE_DIFFERENTIAL:
-            gradients(w, w.c, &w.middle, reach(w), w.gradient)
-            discrete(w, w.c, w.average if POINTS else w.gradient, w.weighted if weighs(w) else w.k, w.alpha, w.f)
+            formula_gradients(w, w.c, &w.middle, inverse_weights(w), w.gradient)
+            formula_discrete(w, w.c, w.average if POINTS else w.gradient, w.weighted if weighs(w) else w.k, w.alpha, w.f)
         if what != JACOBIAN:
             exchange_stages(w, w.f, out, 0, False)
             return True
         for j in range(n):
             out[j * n + j] = 1.0
             exchange_stages(w, w.direction, out + j * n, 0, True)
-            linearised(w, w.here, w.k, w.direction, w.f)
+            corrected_slope(w, w.here, w.k, w.direction, w.f)
             combine(w, w.f, 1.0, w.direction, -h, w.f)
             exchange_stages(w, w.f, out + j * n, 0, False)
     return True

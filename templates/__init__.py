@@ -17,6 +17,14 @@ FOLDER = Path(__file__).parent
 
 
 @functools.cache
+def called_formulas() -> list[str]:
+    """The names of the generated functions that the solver calls, without their prefix."""
+    paths = [*FOLDER.glob("*/*.pxi"), FOLDER / "model" / "workspace.jinja"]
+    text = "".join(path.read_text(encoding="utf-8") for path in paths)
+    return sorted(set(re.findall(r"\bformula_(\w+)\(", text)))
+
+
+@functools.cache
 def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(FOLDER),
@@ -27,6 +35,7 @@ def _environment() -> jinja2.Environment:
     )
     # Plain files are pasted as they are, and never read as templates.
     environment.globals["paste"] = lambda name: (FOLDER / name).read_text(encoding="utf-8").rstrip()
+    environment.globals["called_formulas"] = called_formulas
     environment.filters["in_c"] = lambda size: re.sub(r"\b(?=[A-Z])", "LDG_", size)
     environment.filters["braces"] = lambda values: "{" + ",".join(map(str, values)) + "}"
     return environment

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+#: Begins the name of each generated function that the solver calls.
+PREFIX = "formula_"
+
 
 class Cython:
     #: What a member of the workspace is read from, and what ends a statement and a block.
@@ -30,6 +33,19 @@ class Cython:
     def declare(self, kind: str, names: Sequence[str]) -> str:
         return f"cdef {kind} {', '.join(names)}"
 
+    def loop_index(self, name: str) -> list[str]:
+        """Its declaration, where a loop needs one."""
+        return [self.declare("Py_ssize_t", [name])]
+
+    def array(self, name: str, start: str) -> str:
+        return f"cdef real* {name} = {start}"
+
+    def branch(self, flag: str, is_set: bool) -> str:
+        return f"if {'' if is_set else 'not '}{flag}:"
+
+    def either_array(self, flag: str, if_set: str, otherwise: str) -> str:
+        return f"<Input>({if_set}) if {flag} else <Input>({otherwise})"
+
 
 class C(Cython):
     workspace = "w->"
@@ -53,6 +69,18 @@ class C(Cython):
 
     def declare(self, kind: str, names: Sequence[str]) -> str:
         return f"{kind if kind == 'Py_ssize_t' else self.name(kind)} {', '.join(names)};"
+
+    def loop_index(self, name: str) -> list[str]:
+        return []
+
+    def array(self, name: str, start: str) -> str:
+        return f"{self.name('real')} *{name} = {start};"
+
+    def branch(self, flag: str, is_set: bool) -> str:
+        return f"if ({'' if is_set else '!'}{flag}) {{"
+
+    def either_array(self, flag: str, if_set: str, otherwise: str) -> str:
+        return f"{flag} ? {if_set} : {otherwise}"
 
 
 Dialect = Cython

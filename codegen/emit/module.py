@@ -14,7 +14,7 @@ from ..scheme.derivation import MODAL_STAGES, Derivation
 from ..scheme.layout import Layout, write_numbers
 from ..scheme.routine import Routine
 from ..scheme.tableau import SAMPLES
-from . import dialect, lowering, tables
+from . import dialect, lowering, stage_graph, tables
 from .description import describe
 from .function import Function, write
 from .storage import Storage
@@ -68,8 +68,18 @@ def _counts(derivation: Derivation) -> list[Node]:
 
 def _functions(derivation: Derivation, storage: Storage, whole: bool) -> list[Function]:
     """The step's routines, then those that set a workspace up for them."""
-    routines = derivation.routines() + (derivation.rare_routines() if whole else [])
+    routines, graphs = derivation.routines(), derivation.graph.graphs()
+    if whole:
+        rare = derivation.graph.rare_graphs()
+        routines += [
+            *derivation.rare_routines(),
+            *(one for graph in rare for one in graph.routines if one.rare),
+        ]
+        graphs += rare
     result = [write(routine, storage) for routine in routines]
+    result += [stage_graph.write(graph, derivation.layout, storage.dialect) for graph in graphs]
+    if whole:
+        result.append(stage_graph.derivatives_room(graphs, derivation.layout, storage.dialect))
 
     def setting(name: str, doc: str, values: list[Node], checking: bool = False) -> None:
         routine = Routine(name, doc, (), {"out": write_numbers(values)}, hot=False)
@@ -117,7 +127,7 @@ def _constants(derivation: Derivation, storage: Storage, whole: bool) -> dict[st
         "TIMED": derivation.timed,
         "DRIVEN": derivation.driven,
         "ACCOUNTS": derivation.accounts,
-        "SIGNALS": len(derivation.at_stages["signals"].writes) if derivation.timed else 0,
+        "SIGNALS": len(derivation.of_step["signals"].writes) if derivation.timed else 0,
         "BREAKS": bool(derivation.holding.of_time),
         "JUMPS": bool(derivation.clock.jumps),
         "TABLES": bool(storage.tables),

@@ -23,6 +23,7 @@ _GAP, _SHARE = sympy.symbols("gap share", real=True)
 MISS = AFTER - TARGET - WORK
 #: Within the band a miss is rounding. Far outside it the shrinking fades, and alpha is exact.
 _ALPHA = (_GAP - BAND**2 / _GAP) / NORM
+TERMS = (AFTER, TARGET, BAND, WORK, NORM)
 #: The inputs that move with the unknowns.
 MOVING = (AFTER, WORK, NORM)
 #: Below this, the norm of a step has left the range of doubles.
@@ -57,6 +58,10 @@ def _guarded(formula: sympy.Expr, values: Mapping[sympy.Symbol, Node]) -> Node:
 def alpha(values: Mapping[sympy.Symbol, Node]) -> Node:
     """The correction as a kernel computes it."""
     return _guarded(_ALPHA, values)
+
+
+def exact_alpha(values: Mapping[sympy.Symbol, Node]) -> Node:
+    return rules.to_node(exact(), values)
 
 
 def d_alpha(values: Mapping[sympy.Symbol, Node], changes: Mapping[sympy.Symbol, Node]) -> Node:

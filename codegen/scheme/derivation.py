@@ -32,6 +32,7 @@ from .phases import has_phases
 from .routine import Routine
 from .sides import Sides
 from .stage import EPS, Chart, differentials_of, sharpened
+from .step import Step
 
 #: The largest dimension for which Newton's method may keep a dense Jacobian.
 DENSE = 64
@@ -44,15 +45,15 @@ MODAL_STAGES = 4
 class Derivation:
     """The routines of a kernel. A point is a state, then its first integrals, then their dead bands."""
 
-    def __init__(self, model: Model, method: Method, holds: bool = False) -> None:
-        """If it `holds`, its formulas can keep each switch on one side, as a kernel needs."""
-        self.clock = Clock(model)
+    def __init__(self, model: Model, method: Method, exact: bool = False) -> None:
+        """If it is `exact`, its formulas are for showing, with no held switch or guard against rounding."""
+        self.clock, self.exact = Clock(model), exact
         bound = [v for one in model.constraints for v in (*one.positions, *one.rates)]
         self._stated = list(model.stated or model.motion())
         self.energy_may_jump = may_jump([model.hamiltonian])
         #: Whether a velocity or a constraint may jump at a switch, which a fixed step must then land on.
         self.splits = model.impulses is not None or bool(switches_in(bound))
-        self.holding = Holding([*model.motion(), *bound, *model.stated] if holds else [])
+        self.holding = Holding([] if exact else [*model.motion(), *bound, *model.stated])
         self.features = features.rewritten(features_in(self._stated), self.holding.held)
         self.event_features = features_in([event.when for event in model.events], of_events=True)
         # Results and events are not held: they are the formulas as written.
@@ -61,7 +62,7 @@ class Derivation:
         #: Without the units of adaptive steps, which a result must not depend on.
         self._plain = dynamics_of(model)
         self.dynamics = (
-            dynamics_of(units.with_units(model, Layout(self._plain.model))) if holds else self._plain
+            self._plain if exact else dynamics_of(units.with_units(model, Layout(self._plain.model)))
         )
         self.model = model = self.dynamics.model
         if not (model.has_energy or model.integrals):
@@ -95,7 +96,7 @@ class Derivation:
             for one, bound in zip(model.constraints[:1], self.dynamics.bounds, strict=False)
         )
         self.recorded = [*model.integrals, *model.outputs]
-        self.gauges = Gauges(self.dynamics, self.layout, len(self.integrals))
+        self.gauges = Gauges(self.dynamics, self.layout, len(self.integrals), exact)
         misses_extrema = method.keeps_energy and self.gauges.uses_duals and self.dynamics.leaves_space
         #: Whether a step may have to be projected: where integrals are dependent, or H is at an extremum that
         #: stages off the space do not see.
@@ -103,11 +104,13 @@ class Derivation:
         #: Whether the vector field alone costs much less than the whole right side.
         self.cheap_field = method.stages > 1 or self.projects
         #: Whether the correction may take its weights from the step: as asked, or where no metric is given.
-        self.may_weigh = method.keeps_energy and not model.metric
+        self.may_weigh = method.keeps_energy and not model.metric and (model.automatic_metric or not exact)
         #: Whether a point ends with what rounding took from each sum x + eta.
         self.carries = any(space.is_linear for space in self.spaces)
-        self._reach = self.layout.read_tangent("reach") if self.may_weigh else None
-        self.sides = Sides(self.dynamics, self.layout, method, len(self.integrals), self._reach)
+        self._inverse_weights = self.layout.read_tangent("inverse_weights") if self.may_weigh else None
+        self.sides = Sides(
+            self.dynamics, self.layout, method, len(self.integrals), self._inverse_weights, exact
+        )
         self.two_point = self.sides.two_point
         self.adaptive = Adaptive(self.dynamics, self.layout, len(self.integrals))
         self.watching = Watching(self.dynamics, self.layout, self.holding)
@@ -117,30 +120,35 @@ class Derivation:
         self._middle, self._end = self.step(self._x, self._move)
 
     @functools.cached_property
-    def at_stages(self) -> dict[str, Routine]:
-        return self.sides.routines(self.halves.routines() if self.halves else [])
+    def of_step(self) -> dict[str, Routine]:
+        """The routines that `graph` is made of, by name."""
+        method, gauges = self.method, self.gauges
+        halves = self.halves.routines() if self.halves and not self.exact else []
+        found = [self.centre(), self._arrive(), gauges.probe(), *self.sides.routines(halves).values()]
+        found += [self._ends()] if method.implicit else []
+        found += [self._pullback()] if method.quadrature else []
+        found += [self.sides.correction(), self.sides.corrected()] if method.keeps_energy else []
+        found += [gauges.square(), gauges.weigh(), gauges.weighted()] if self.may_weigh else []
+        return {routine.name: routine for routine in found}
+
+    @functools.cached_property
+    def graph(self) -> Step:
+        return Step(self.method, len(self.integrals), self.of_step, places=self.halves is not None)
 
     def routines(self) -> list[Routine]:
         """Those that most runs need."""
         method = self.method
-        result = [self.sizes(), self.level(), self.measure(), self.centre(), self._arrive]
-        result += self.at_stages.values()
-        if method.implicit:
-            result.append(self._ends)
+        result = [self.sizes(), self.level(), self.measure(), *self.of_step.values()]
         if self.halves:
             result.append(self.halves.places())
         if self.clock.jumps:
             result.append(self.clock.passes_break())
-        if method.quadrature:
-            result.append(self._pullback)
         if method.keeps_energy:
-            result += [self.sides.correction(), self.adaptive.directions()]
+            result.append(self.adaptive.directions())
         if method.keeps_energy and (self.driven or self.model.dissipation):
             result.append(self.adaptive.gauss_power())
         if self.newton_first:
             result.append(self.slopes())
-        if self.may_weigh:
-            result.append(self._weigh)
         gauges, adaptive = self.gauges, self.adaptive
         result += [
             self.gap(),
@@ -148,7 +156,7 @@ class Derivation:
             adaptive.by_coordinate(),
             adaptive.frequency(self._stated),
         ]
-        result += [self._probe, gauges.parts(), *([gauges.peaks()] if self.family else []), gauges.turn()]
+        result += [gauges.parts(), *([gauges.peaks()] if self.family else []), gauges.turn()]
         if self.model.events or self.holding.slots:
             result += [self.locate(), adaptive.by_entry()]
         if self.may_be_singular:
@@ -162,19 +170,6 @@ class Derivation:
     def rare_routines(self) -> list[Routine]:
         """Those that serve only hard steps, or calls from Python."""
         method, result = self.method, [self.gradients()]
-        if method.implicit:
-            result += [
-                self._ends.slope("eta"),
-                self.at_stages["stage"].slope("end", "c", "y", "k", "z", "reach", "average"),
-            ]
-        if method.quadrature:
-            result.append(self._pullback.slope("c", "y"))
-        if self.may_weigh:
-            result += [self._arrive.slope("eta"), self._probe.slope("x"), self._weigh.slope("after", "stir")]
-        if method.implicit:
-            result += [self.centre().slope("eta"), self.at_stages["field"].slope("c", "y")]
-        if method.keeps_energy:
-            result.append(self.sides.correction_slope())
         if self.dynamics.leaves_space:
             result.append(self.trivialised())
         if method.implicit and method.stages == 1:
@@ -244,13 +239,15 @@ class Derivation:
         return Routine("measure", doc, ("x", "t"), outputs).at(self.layout.bind("x"))
 
     def gradients(self) -> Routine:
-        vectors = differentials_of(self.dynamics, self._reach)[: len(self.integrals)]
+        vectors = differentials_of(self.dynamics, self._inverse_weights)[: len(self.integrals)]
         doc = "The trivialised differential of H at x."
         if self.projects:
-            vectors += [sharpened(self.dynamics, self._reach, g) for g in vectors]
+            vectors += [sharpened(self.dynamics, self._inverse_weights, g) for g in vectors]
             doc = "The trivialised differentials of the integrals at x, then their gradients in the metric."
         outputs = {"out": self.layout.write_tangents(*vectors)}
-        return Routine("gradients", doc, ("x", "t", "reach"), outputs, hot=False).at(self.layout.bind("x"))
+        return Routine("gradients", doc, ("x", "t", "inverse_weights"), outputs, hot=False).at(
+            self.layout.bind("x")
+        )
 
     def trivialised(self) -> Routine:
         charted = self.dynamics.charted
@@ -262,29 +259,27 @@ class Derivation:
         doc = "The centre of the chart for the step eta from x."
         return Routine("centre", doc, ("x", "eta"), {"c": self.layout.write_state(self._middle)})
 
-    @functools.cached_property
     def _ends(self) -> Routine:
-        end = self._end
         drive = [real.absolute(self.dynamics.drive)] if self.driven else []
-        values = substitute([*self.integrals, *drive], self.layout.bind(end))
-        writes = self.layout.write_state(end) if self.two_point else []
-        if self.method.keeps_energy:
-            writes += write_numbers(values, self.layout.state_size)
-        doc = "The centre of the step eta from x, and what the stages need of the point at its end."
-        return Routine(
-            "ends", doc, ("x", "eta", "t"), {"c": self.layout.write_state(self._middle), "end": writes}
-        )
+        values = substitute([*self.integrals, *drive], self.layout.bind(self._end))
+        outputs = {
+            "c": self.layout.write_state(self._middle),
+            "end": self.layout.write_state(self._end) if self.two_point else [],
+            "reached": write_numbers(values) if self.method.keeps_energy else [],
+        }
+        doc = "The centre of the step eta from x, any end that the stages need, and the integrals there."
+        return Routine("ends", doc, ("x", "eta", "t"), outputs)
 
-    @functools.cached_property
-    def _probe(self) -> Routine:
-        return self.gauges.probe()
-
-    @functools.cached_property
-    def _weigh(self) -> Routine:
-        return self.gauges.weigh()
-
-    @functools.cached_property
     def _arrive(self) -> Routine:
+        points, lost = (self._end, []) if self.exact else self._restored()
+        doc = "The end of the step eta from x, returned to its space, and what rounding took from it."
+        outputs = {
+            "out": self.layout.write_state(points),
+            "lost": self.layout.write_state(lost) if lost else [],
+        }
+        return Routine("arrive", doc, ("x", "carry", "eta"), outputs)
+
+    def _restored(self) -> tuple[Points, Points]:
         points, lost = [], []
         parts = zip(self.spaces, self._x, self._move, self._end, self.layout.read_state("carry"), strict=True)
         for space, x, eta, end, carry in parts:
@@ -302,9 +297,7 @@ class Derivation:
         for bound in self.dynamics.bounds:
             # Near a turning point, the rounding of the sum is large beside the velocity.
             points = bound.into(points, bound.at(bound.restored(), bound.of(points)))
-        doc = "The end of the step eta from x, returned to its space, and what rounding took from it."
-        outputs = {"out": self.layout.write_state(points), "lost": self.layout.write_state(lost)}
-        return Routine("arrive", doc, ("x", "carry", "eta"), outputs)
+        return points, lost
 
     def gap(self) -> Routine:
         parts = zip(self.spaces, self._x, self._c, strict=True)
@@ -337,7 +330,6 @@ class Derivation:
         doc = "The derivative of the vector field at c along each of the axes, for Newton's method."
         return Routine("slopes", doc, ("c", "t", "axes"), {"out": writes})
 
-    @functools.cached_property
     def _pullback(self) -> Routine:
         chart = Chart(self.dynamics, self._c, self._y, self.method.plain)
         vectors = [chart.pull(self.dynamics.differential(value)) for value in self.integrals]

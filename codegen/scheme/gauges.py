@@ -49,18 +49,36 @@ def _finite(sizes: Sequence[Node]) -> list[Node]:
     return [real.select(real.less(size, math.inf), size, 0) for size in sizes]
 
 
+def _with_last_bits(square: Node, scale: Node) -> Node:
+    return square + real.select(real.less(0, square), (EPS * scale) * (EPS * scale), 0)
+
+
+class _Weights(Routine):
+    def slope(self, *varied: str) -> Routine:
+        """Far ahead of a wave, the slope of a site's weight overflows. It then counts as zero."""
+        slope = super().slope(*varied)
+        return slope.at(
+            {
+                change: real.select(real.less(real.absolute(change), math.inf), change, 0)
+                for change in (item.args[1] for item in slope.writes)
+                if change.varies
+            }
+        )
+
+
 class Gauges:
     """A probe holds the field F, the differential g, the speed, F's noise, `reserve` and any jitter of F."""
 
-    def __init__(self, dynamics: Dynamics, layout: Layout, integrals: int) -> None:
+    def __init__(self, dynamics: Dynamics, layout: Layout, integrals: int, exact: bool) -> None:
         self.dynamics, self.layout, self.model = dynamics, layout, dynamics.model
+        self._integrals, self._exact = integrals, exact
         self.uses_duals = uses_duals(self.model, integrals)
 
     def probe(self) -> Routine:
         dynamics = self.dynamics
         field = np.concatenate(dynamics.field)
-        plain = [list(field), roundings(list(field))]
-        plain += [jitter(list(field))] if self.model.is_timed else []
+        plain = [list(field), [real.ZERO] * len(field) if self._exact else roundings(list(field))]
+        plain += [jitter(list(field))] if self.model.is_timed and not self._exact else []
         # Only the automatic weights are ever differentiated.
         first, *noises = ([matrix.each(real.frozen, v[span]) for span in dynamics.slices] for v in plain)
         vectors = [
@@ -72,9 +90,8 @@ class Gauges:
             *noises[1:],
         ]
         doc = "At x: the vector field, the differential of H, the speed, and the field's rounding over eps."
-        return Routine("probe", doc, ("x", "t"), {"out": self.layout.write_tangents(*vectors)}).at(
-            self.layout.bind("x")
-        )
+        outputs = {"out": self.layout.write_tangents(*vectors)}
+        return Routine("probe", doc, ("x", "t"), outputs, vectors=len(vectors)).at(self.layout.bind("x"))
 
     @property
     def reserve_factor(self) -> float:
@@ -109,7 +126,7 @@ class Gauges:
             result.append(matrix.array([value for run in runs for value in [function(*run)] * len(run[0])]))
         return result
 
-    def weights(self, probes: Sequence[Sequence[Tangent]], stir: Tangent, h: Node) -> list[Tangent]:
+    def _weights(self, probes: Sequence[Sequence[Tangent]], square: Tangent, h: Node) -> list[Tangent]:
         """The automatic W and its inverse, from the stages' mean square and from both ends of the step.
 
         Each end gives g, the speed and the reserve. With a bivector, K.W K is an energy, and the correction
@@ -130,24 +147,37 @@ class Gauges:
             moves = real.less(TINY + TINY * real.larger(above, energy), below)
             return real.select(moves, real.sqrt(above / below) + self.reserve_factor * energy / below, 0)
 
-        motion = mix([(1, stir), (h * h, squares(speeds)), (self.uses_duals, squares(reserves))])
+        motion = mix([(1, square), (h * h, squares(speeds)), (self.uses_duals, squares(reserves))])
         reserve = mix((0.5, end) for end in reserves)
         return [self._by_run(weight, squares(pulls), motion, reserve), self._by_run(real.total, motion)]
 
     def weigh(self) -> Routine:
         read, (h,) = self.layout.read_tangent, read_numbers("h", 1)
-        stir = read("stir")
+        square = read("mean_square")
+        if self._integrals > 1 and not self._exact:
+            # Near a steady spin, a rounding of an integral must go to the last bits of what is large.
+            square = [
+                matrix.each(_with_last_bits, *parts) for parts in zip(square, read("scale"), strict=True)
+            ]
         if self.uses_duals:
             noise = mix([(EPS * _NOISY_MOTION * h, read("before", 3))])
-            stir = mix([(1, stir), (1, [part * part for part in noise])])
+            square = mix([(1, square), (1, [part * part for part in noise])])
         probes = [[read(end, k) for k in (1, 2, 4)] for end in ("before", "after")]
-        vectors = self.weights(probes, stir, h)[: 1 + self.uses_duals]
+        weights, inverse = map(self.layout.write_tangents, self._weights(probes, square, h))
         doc = (
-            "The automatic weights, from the probes at both ends of a step and the mean square of its stages."
+            "The automatic weights, from the probes at both ends of a step and its stages' mean square."
         )
-        return Routine(
-            "weigh", doc, ("h", "before", "after", "stir"), {"out": self.layout.write_tangents(*vectors)}
-        )
+        inputs = ("h", "before", "after", "mean_square", "scale")
+        return _Weights("weigh", doc, inputs, {"out": weights, "inverse": inverse if self.uses_duals else []})
+
+    def square(self) -> Routine:
+        outputs = {"out": self.layout.write_tangents([k * k for k in self.layout.read_tangent("k")])}
+        return Routine("square", "The square of each entry of k.", ("k",), outputs)
+
+    def weighted(self) -> Routine:
+        parts = zip(self.layout.read_tangent("weights"), self.layout.read_tangent("k"), strict=True)
+        outputs = {"out": self.layout.write_tangents([weights * k for weights, k in parts])}
+        return Routine("weighted", "k times the automatic weights.", ("k", "weights"), outputs)
 
     def parts(self) -> Routine:
         own = [

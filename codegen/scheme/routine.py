@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from ..graph import arrays
 from ..graph.derivatives.forward import tangents
@@ -23,6 +24,12 @@ class Routine:
     hot: bool = True
     #: Whether it serves only hard steps or calls from Python, and so may be built when first needed.
     rare: bool = False
+    #: How many tangent vectors its output holds, where a caller has to know.
+    vectors: int = 1
+
+    @cached_property
+    def roles_read(self) -> set[str]:
+        return {node.data[0] for node in walk(self.writes) if node.op == "source"}
 
     @property
     def writes(self) -> list[Node]:
@@ -37,20 +44,20 @@ class Routine:
         """The same formulas with some nodes replaced."""
         return self._with(substitute(self.writes, replacements))
 
-    def slope(self, *varied: str) -> Routine:
-        """The directional derivative, as each of the inputs `varied` moves by an input named d_..."""
-        seeds = {
+    def seeds(self, varied: Sequence[str]) -> dict[Node, Node]:
+        """For each source among the inputs `varied`, the one named d_... by which it moves."""
+        return {
             node: arrays.source("d_" + node.data[0], node.data[1])
             for node in walk(self.writes)
             if node.op == "source" and node.data[0] in varied
         }
-        changes = tangents([item.args[1] for item in self.writes], seeds)
+
+    def slope(self, *varied: str) -> Routine:
+        """The directional derivative, as each of the inputs `varied` moves."""
+        changes = tangents([item.args[1] for item in self.writes], self.seeds(varied))
         writes = [arrays.write(w.args[0], d, w.args[2:]) for w, d in zip(self.writes, changes, strict=True)]
-        return replace(
-            self._with(writes, "d_"),
-            name=f"{self.name}_slope",
-            doc=f"The directional derivative of `{self.name}`.",
-            inputs=(*self.inputs, *("d_" + role for role in varied)),
-            hot=False,
-            rare=True,
-        )
+        return self.as_slope(varied, self._with(writes, "d_").outputs)
+
+    def as_slope(self, varied: Sequence[str], outputs: Mapping[str, Sequence[Node]]) -> Routine:
+        doc, inputs = f"The directional derivative of `{self.name}`.", [f"d_{role}" for role in varied]
+        return Routine(f"{self.name}_slope", doc, (*self.inputs, *inputs), outputs, hot=False, rare=True)

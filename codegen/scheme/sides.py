@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import functools
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from ..graph import real
+from ..graph.derivatives.forward import tangents
 from ..graph.node import Node
 from ..methods import Method
-from ..system.dynamics import Dynamics, Tangent
+from ..system.dynamics import Dynamics, Tangent, mix
 from . import correction
 from .clock import Signals
 from .layout import Layout, read_numbers, write_numbers
@@ -17,28 +20,32 @@ from .stage import Chart, Stage, stage
 
 
 class Sides:
-    """`count` integrals are kept. `reach` is the inverse of the automatic weights, if there may be any."""
+    """`count` integrals are kept. `inverse_weights` are the automatic ones, if there may be any.
+
+    If it is `exact`, the formulas are those of exact arithmetic, without the guards against rounding.
+    """
 
     def __init__(
-        self, dynamics: Dynamics, layout: Layout, method: Method, count: int, reach: Tangent | None
+        self,
+        dynamics: Dynamics,
+        layout: Layout,
+        method: Method,
+        count: int,
+        inverse_weights: Tangent | None,
+        exact: bool,
     ) -> None:
-        self.dynamics, self.model, self.layout, self.method, self.count = (
-            dynamics,
-            dynamics.model,
-            layout,
-            method,
-            count,
-        )
+        self.dynamics, self.model, self.layout, self.method = dynamics, dynamics.model, layout, method
+        self.count, self.exact, self._inverse_weights = count, exact, inverse_weights
         self.two_point = self.model.discrete_bivector is not None and method.stages == 1 and method.implicit
-        self._c, self._y, self._reach = layout.read_state("c"), layout.read_tangent("y"), reach
+        self._c, self._y = layout.read_state("c"), layout.read_tangent("y")
 
     def routines(self, halves: list[Routine]) -> dict[str, Routine]:
-        """By name. With time, their input `t` holds what the routine "signals" gives."""
+        """By name. In a kernel with time, their input `t` holds what the routine "signals" gives."""
         found = [self._field()]
         found += [self._stage()] if self.method.implicit else []
         found += [self._power()] if self.model.is_driven or self.model.dissipation else []
         found += halves
-        if self.model.is_timed:
+        if self.model.is_timed and not self.exact:
             signals = Signals(found)
             found = [*map(signals.used_by, found), signals.routine()]
         return {routine.name: routine for routine in found}
@@ -67,11 +74,12 @@ class Sides:
     def _corrected(self) -> Stage:
         read, count = self.layout.read_tangent, self.count
         averages = [read("average", a) for a in range(count)] if self.method.quadrature else None
-        weighted, bands = read("z" if self._reach else "k"), read_numbers("band", count)
-        return stage(self._stage_chart, read("k"), weighted, self._reach, averages, bands, self.two_point)
+        k, weighted = read("k"), read("z" if self._inverse_weights else "k")
+        bands = [real.ZERO] * count if self.exact else read_numbers("band", count)
+        return stage(self._stage_chart, k, weighted, self._inverse_weights, averages, bands, self.two_point)
 
     def _at_stage(self, name: str, doc: str, more: str, outputs: dict[str, list[Node]]) -> Routine:
-        inputs = ("x", "band", "end", "c", "y", "t", "k", "z", "reach", "average", more)
+        inputs = ("x", "band", "end", "c", "y", "t", "k", "z", "inverse_weights", "average", more)
         at = self._stage_chart.binding(self.layout) | self.layout.bind("x", "start")
         return Routine(name, doc, inputs, outputs).at(at)
 
@@ -97,24 +105,52 @@ class Sides:
         doc = "At a stage: the power of the forces, that of the dissipation, dH/dt and its size."
         return self._at_stage("power", doc, "alpha", {"out": writes})
 
-    def _correction_inputs(self, prefix: str = "") -> list[dict[Any, Node]]:
-        count = self.count
-        after, target, band = (read_numbers(prefix + role, count) for role in ("after", "target", "band"))
-        *work, norm, _, clock = read_numbers(prefix + "totals", count + 3)
-        norms = [norm + clock if self.model.is_driven else norm] + [norm] * (count - 1)
-        names = correction.AFTER, correction.TARGET, correction.BAND, correction.WORK, correction.NORM
-        rows = zip(after, target, band, work, norms, strict=True)
-        return [dict(zip(names, values, strict=True)) for values in rows]
-
     def correction(self) -> Routine:
-        doc = "The Gonzalez correction of each integral. `totals` holds the sums of each G.K, then of K.W K."
-        writes = write_numbers(map(correction.alpha, self._correction_inputs()))
-        return Routine("correction", doc, ("target", "band", "after", "totals"), {"alpha": writes})
-
-    def correction_slope(self) -> Routine:
-        writes = write_numbers(
-            map(correction.d_alpha, self._correction_inputs(), self._correction_inputs("d_"))
+        count = self.count
+        target, bands = read_numbers("target", count), read_numbers("band", count)
+        *reached, drive = read_numbers("reached", count + 1)
+        *work, norm, _, clock = read_numbers("totals", count + 3)
+        norms = [norm] * count
+        if self.model.is_driven:
+            # The stages may miss how H varies in time, so both ends add to the time's weight.
+            (h,), (at_start,) = read_numbers("h", 1), read_numbers("clock", 1)
+            clock = clock + real.absolute(h) * drive / 2
+            jitter, share = read_numbers("blur", 2)
+            norms[0], bands[0] = norm + (clock + at_start), bands[0] + (jitter + share * clock)
+        rows = zip(reached, target, bands, work, norms, strict=True)
+        terms = [dict(zip(correction.TERMS, row, strict=True)) for row in rows]
+        alpha = correction.exact_alpha if self.exact else correction.alpha
+        doc = (
+            "The Gonzalez correction of each integral, and its denominator, from the means of `sums`."
         )
-        inputs = ("target", "band", "after", "totals", "d_after", "d_totals")
-        doc = "The directional derivative of `correction`."
-        return Routine("correction_slope", doc, inputs, {"d_alpha": writes}, hot=False)
+        return Correction(
+            "correction",
+            doc,
+            ("target", "band", "reached", "totals", "h", "clock", "blur"),
+            {"alpha": write_numbers(map(alpha, terms)), "norms": write_numbers(norms)},
+            terms=terms,
+        )
+
+    def corrected(self) -> Routine:
+        read, alpha = self.layout.read_tangent, read_numbers("alpha", self.count)
+        side = mix([(1, read("f")), *((factor, read("p", a)) for a, factor in enumerate(alpha))])
+        doc = "f + sum of alpha p, at one stage."
+        return Routine(
+            "corrected", doc, ("f", "p", "alpha"), {"out": self.layout.write_tangents(side)}, False
+        )
+
+
+@dataclass(frozen=True)
+class Correction(Routine):
+    """Its derivative is SymPy's of the whole formula, arranged so that nothing with units is squared."""
+
+    #: For each integral, the values of `correction.TERMS`.
+    terms: Sequence[Mapping[Any, Node]] = ()
+
+    def slope(self, *varied: str) -> Routine:
+        writes = []
+        for values in self.terms:
+            moving = [values[name] for name in correction.MOVING]
+            changes = dict(zip(correction.MOVING, tangents(moving, self.seeds(varied)), strict=True))
+            writes.append(correction.d_alpha(values, changes))
+        return self.as_slope(varied, {"d_alpha": write_numbers(writes)})

@@ -1,23 +1,23 @@
-"""The equations of a whole step as one graph: what a kernel's loops put together, in exact arithmetic."""
+"""The graph of a step in exact arithmetic, expanded into scalar formulas with each stage written out."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from ..graph import arrays, index, matrix, real
-from ..graph.derivatives import rules
 from ..graph.derivatives.forward import tangents
 from ..graph.matrix import Array
 from ..graph.node import Node
 from ..graph.rewrite import substitute, substitute_in
 from ..graph.time import TIME
-from ..scheme import correction
 from ..scheme.derivation import Derivation
 from ..scheme.layout import read_numbers
-from ..scheme.stage import Chart, differentials_of, stage
+from ..scheme.stage import differentials_of
+from ..scheme.stage_graph import Apply, Combine, Operation, Over, Value, with_flags
+from ..scheme.step import WEIGHS, Step
 from ..scheme.tableau import tableau
 from ..system.dynamics import Tangent, mix
 
@@ -36,150 +36,155 @@ def vector(derivation: Derivation, role: str) -> Tangent:
     ]
 
 
-class _Side(NamedTuple):
-    """What a step takes from a stage."""
-
-    field: Tangent
-    directions: list[Tangent]
-    work: list[Node]
-    norm: Node
-    clock: Node
-
-
 class Equations:
     """The unknowns are read from the sources "K0", "K1" and so on, and the step from "h"."""
 
     def __init__(self, derivation: Derivation) -> None:
-        self.derivation, self.dynamics = derivation, derivation.dynamics
+        self.derivation, self.dynamics, self._layout = derivation, derivation.dynamics, derivation.layout
         self.method, self.tableau = derivation.method, tableau(derivation.method)
         self.unknowns = [vector(derivation, f"K{j}") for j in range(self.method.stages)]
-        self.eta = self._blend(self.tableau.weights)
-        self.centre, self.end = derivation.step(
-            self.dynamics.points, derivation.whole_move(self.dynamics.points, self.eta)
-        )
         (self.h,) = read_numbers("h", 1)
+        #: For each value of the graph, its entries at each of its nodes.
+        self._found: dict[Value, list[Array]] = {}
+
+    @cached_property
+    def _makers(self) -> dict[Value, Operation]:
+        operations = with_flags(self._step.operations, {WEIGHS: self.derivation.may_weigh})
+        return {value: operation for operation in reversed(operations) for value in operation.results}
 
     @property
-    def _at_end(self) -> dict[Node, Node]:
-        return self.derivation.layout.bind(self.end) | {TIME: TIME + self.h}
+    def _step(self) -> Step:
+        return self.derivation.graph
 
-    def _blend(self, weights: list[float]) -> Tangent:
-        return mix(zip(weights, self.unknowns, strict=True))
+    def _given(self, value: Value) -> list[Array] | None:
+        """What a kernel's loop hands to the graph."""
+        step, h, derivation = self._step, self.h, self.derivation
+        if value is step.k:
+            return [np.concatenate(k) for k in self.unknowns]
+        if value is step.at_start:
+            at = self._layout.bind("state", "x")
+            return [_entries(derivation.of_step["probe"].writes, at)]
+        if value is step.clock:
+            return [matrix.array([real.absolute(h) * real.absolute(self.dynamics.drive) / 2])]
+        numbers = {
+            step.h: [[h]],
+            step.span: [[h]],
+            step.closing: [[TIME + h]],
+            step.target: [derivation.integrals],
+            step.times: [[TIME + share * h] for share in self.tableau.nodes],
+            step.quadrature_times: [[TIME + share * h] for share in self.tableau.points],
+        }
+        return [matrix.array(one) for one in numbers[value]] if value in numbers else None
 
-    def _at(self, chart: Chart, share: float) -> dict[Node, Node]:
-        """Replacements that move a formula to the chart's point and its time, and give it the step's ends."""
-        layout, c = self.derivation.layout, self.derivation.layout.bind(self.centre, "c")
-        point = [substitute_in(part, c) for part in chart.point()]
-        ends = layout.bind("state", "start") | layout.bind(self.end, "end")
-        return layout.bind(point) | c | ends | {TIME: TIME + share * self.h}
+    def _value(self, value: Value) -> list[Array]:
+        if value not in self._found:
+            if (given := self._given(value)) is not None:
+                self._found[value] = given
+            elif isinstance(operation := self._makers[value], Combine):
+                self._found[value] = self._combined(operation)
+            else:
+                self._found |= self._applied(operation)
+        return self._found[value]
 
-    def _chart(self, path: list[float] | None, plain: bool = False) -> Chart:
-        y = None if path is None else self._blend(path)
-        return Chart(self.dynamics, self.derivation.layout.read_state("c"), y, plain)
+    def _combined(self, operation: Combine) -> list[Array]:
+        table, source = getattr(self.tableau, operation.table), self._value(operation.source)
+        rows = [table] if operation.result.over is Over.STEP else table
+        return [mix((factor, [part]) for factor, part in zip(row, source, strict=True))[0] for row in rows]
 
-    def _moved(self, v: Tangent, chart: Chart, share: float) -> Tangent:
-        at = self._at(chart, share)
-        return [substitute_in(part, at) for part in v]
+    def _applied(self, operation: Apply) -> dict[Value, list[Array]]:
+        nodes = {Over.STEP: 1, Over.STAGES: self.method.stages, Over.QUADRATURE: self.method.quadrature}
+        found: dict[Value, list[Array]] = {value: [] for value in operation.results}
+        outputs = {name: value for name, value in operation.outputs.items() if value in found}
+        writes = [item for name in outputs for item in operation.routine.outputs[name]]
+        ends = np.cumsum([len(operation.routine.outputs[name]) for name in outputs])[:-1]
+        for j in range(nodes[operation.over]):
+            at: dict[Node, Node] = {}
+            for role, value in operation.inputs.items():
+                assert isinstance(value, Value)
+                at |= self._binding(role, value, j if value.over is operation.over else 0)
+            for value, part in zip(outputs.values(), np.split(_entries(writes, at), ends), strict=True):
+                found[value].append(part)
+        return found
 
-    @cached_property
-    def averages(self) -> list[list[Tangent]]:
-        """For each stage, the quadrature of each integral's differential."""
-        charts = [self._chart(path, self.method.plain) for path in self.tableau.quadrature_path]
-        pulled = [
-            [
-                self._moved(chart.pull(self.dynamics.differential(value)), chart, share)
-                for chart, share in zip(charts, self.tableau.points, strict=True)
-            ]
-            for value in self.derivation.integrals
-        ]
-        return [[mix(zip(row, g, strict=True)) for g in pulled if charts] for row in self.tableau.average]
+    def _binding(self, role: str, value: Value, node: int) -> dict[Node, Node]:
+        """Replacements that give a routine's input `role` the value at one node."""
+        if value is self._step.x:
+            return self._layout.bind("state", role)
+        entries = self._value(value)[node]
+        if value.kind == "state":
+            return self._layout.bind(self._split(entries, self.dynamics.points), role)
+        if value.kind == "number":
+            return dict(zip(read_numbers(role, len(entries)), entries, strict=True))
+        loads = [part for a in range(value.count) for part in self._layout.read_tangent(role, a)]
+        return dict(zip(np.concatenate(loads), entries, strict=True))
 
-    @cached_property
-    def weights(self) -> list[Tangent]:
-        """The automatic W and its inverse, if the problem asks for them."""
-        derivation, gauges = self.derivation, self.derivation.gauges
-        if not (derivation.may_weigh and derivation.model.automatic_metric):
-            return []
-        start = [self.dynamics.differential(derivation.integrals[0]), self.dynamics.speed(), gauges.reserve()]
-        end = [[substitute_in(part, self._at_end) for part in vector] for vector in start]
-        squares = ([part * part for part in k] for k in self.unknowns)
-        return gauges.weights([start, end], mix(zip(self.tableau.weights, squares, strict=True)), self.h)
+    @staticmethod
+    def _split(entries: Array, like: list[Array]) -> list[Array]:
+        """By factor. Of several vectors, this gives the first."""
+        return np.split(entries, np.cumsum([len(part) for part in like]))[: len(like)]
 
-    @cached_property
-    def stages(self) -> list[_Side]:
-        derivation, result = self.derivation, []
-        count = len(derivation.integrals)
-        rows = zip(self.unknowns, self.tableau.nodes, self.tableau.path, self.averages, strict=True)
-        for k, share, path, averages in rows:
-            chart = self._chart(path if self.method.stages > 1 else None)
-            if not self.method.keeps_energy:
-                field = self._moved(chart.unpush(derivation.sides.uncorrected()), chart, share)
-                result.append(_Side(field, [], [], real.ZERO, real.ZERO))
-                continue
-            # The averages are formulas of the start, so they go in while the rest moves to the stage.
-            stand_ins = [vector(derivation, f"G{a}") for a in range(len(averages))]
-            weighted, reach, given = k, None, list(zip(stand_ins, averages, strict=True))
-            if self.weights:
-                weighted, reach = vector(derivation, "Z"), vector(derivation, "V")
-                given += [
-                    (weighted, [w * part for w, part in zip(self.weights[0], k, strict=True)]),
-                    (reach, self.weights[1]),
-                ]
-            found = stage(chart, k, weighted, reach, stand_ins, [real.ZERO] * count, derivation.two_point)
-            at = self._at(chart, share)
-            for stand_in, average in given:
-                at |= dict(zip(np.concatenate(stand_in), np.concatenate(average), strict=True))
-            field, *directions = ([substitute_in(p, at) for p in v] for v in (found.field, *found.directions))
-            *work, norm, clock = substitute([*found.work, found.norm, found.clock], at)
-            result.append(_Side(field, directions, work, norm, clock))
-        return result
+    def _tangent(self, value: Value) -> Tangent:
+        return self._split(self._value(value)[0], self.unknowns[0])
 
-    @cached_property
+    @property
+    def eta(self) -> Tangent:
+        return self._tangent(self._step.eta)
+
+    @property
+    def centre(self) -> list[Array]:
+        return self._split(self._value(self._step.centre)[0], self.dynamics.points)
+
+    @property
+    def end(self) -> list[Array]:
+        return self._split(self._value(self._step.arrival)[0], self.dynamics.points)
+
+    @property
+    def average(self) -> Tangent:
+        """The quadrature of H's differential, at the first stage."""
+        return self._tangent(self._step.average)
+
+    @property
+    def weights(self) -> Tangent | None:
+        """The automatic W, if the problem asks for it."""
+        return self._tangent(self._step.weights) if self.derivation.may_weigh else None
+
+    @property
     def corrections(self) -> list[Node]:
-        if not self.method.keeps_energy:
-            return []
-        weighted = list(zip(self.tableau.weights, self.stages, strict=True))
-        before = self.derivation.integrals
-        drive = real.absolute(self.h * self.dynamics.drive)
-        *after, last_drive = substitute([*before, drive], self._at_end)
-        clock = real.total(b * one.clock for b, one in weighted) + (drive + last_drive) / 2
-        norm = real.total(b * one.norm for b, one in weighted)
-        names = correction.AFTER, correction.TARGET, correction.WORK, correction.NORM
-        works = (real.total(b * one.work[a] for b, one in weighted) for a in range(len(before)))
-        return [
-            rules.to_node(correction.exact(), dict(zip(names, values, strict=True)))
-            for values in zip(after, before, works, [norm + clock] + [norm] * (len(before) - 1), strict=True)
-        ]
+        return list(self._value(self._step.alpha)[0]) if self.method.keeps_energy else []
 
     @cached_property
     def residual(self) -> Array:
-        sides = [
-            mix([(1, one.field), *zip(self.corrections, one.directions, strict=True)]) for one in self.stages
-        ]
-        parts = [mix([(1, k), (-self.h, side)]) for k, side in zip(self.unknowns, sides, strict=True)]
-        return np.concatenate([part for one in parts for part in one])
+        pairs = zip(self._value(self._step.k), self._value(self._step.right_sides), strict=True)
+        return np.concatenate([mix([(1, [k]), (-self.h, [side])])[0] for k, side in pairs])
 
     @cached_property
     def jacobian(self) -> Array:
         """For a family it is applied to the direction in the sources "dK0" and so on, and is one column."""
         if self.derivation.family:
-            keys = [(j, str(k)) for j in range(self.method.stages) for k in range(len(self.eta))]
+            keys = [(j, str(k)) for j in range(self.method.stages) for k in range(len(self.unknowns[0]))]
             seeds = [{arrays.source(f"K{j}", k): arrays.source(f"dK{j}", k) for j, k in keys}]
         else:
             seeds = [{unknown: real.ONE} for one in self.unknowns for part in one for unknown in part]
         return matrix.array([tangents(self.residual, seed) for seed in seeds]).T
 
     def at_centre(self, values: Array) -> Array:
-        """Formulas of the state, at the centre of the step. Automatic weights go in for the sources "V"."""
-        at = self.derivation.layout.bind(self.centre) | {TIME: TIME + self.h / 2}
-        if self.weights:
-            at |= dict(
-                zip(*map(np.concatenate, (vector(self.derivation, "V"), self.weights[1])), strict=True)
-            )
+        """Formulas of the state, at the centre of the step, where the sources "V" are the inverse weights."""
+        at = self._layout.bind(self.centre) | {TIME: TIME + self.h / 2}
+        if self._inverts_weights:
+            inverse = self._value(self._step.inverse_weights)[0]
+            at |= dict(zip(np.concatenate(vector(self.derivation, "V")), inverse, strict=True))
         return substitute_in(values, at)
+
+    @property
+    def _inverts_weights(self) -> bool:
+        return self.derivation.may_weigh and self.derivation.gauges.uses_duals
 
     @property
     def central_differential(self) -> Tangent:
         """G of a single stage."""
-        reach = vector(self.derivation, "V") if self.weights else None
-        return [self.at_centre(part) for part in differentials_of(self.dynamics, reach)[0]]
+        inverse = vector(self.derivation, "V") if self._inverts_weights else None
+        return [self.at_centre(part) for part in differentials_of(self.dynamics, inverse)[0]]
+
+
+def _entries(writes: Sequence[Node], at: Mapping[Node, Node]) -> Array:
+    return matrix.array(substitute([item.args[1] for item in writes], at))

@@ -51,7 +51,7 @@ class Formulas:
 
     def __init__(self, name: str, model: Model, method: Method) -> None:
         self._name, self._model, self._method = name, model, method
-        self._equations = Equations(Derivation(model, method))
+        self._equations = Equations(Derivation(model, method, exact=True))
         self._dynamics = self._equations.dynamics.charted
         self._convert = Converter(_sources(self._equations.derivation.model, method), names.users(model))
 
@@ -136,13 +136,11 @@ class Formulas:
         equations, method = self._equations, self._method
         if method.stages > 1 or not method.implicit:
             return None
-        g_flat = np.concatenate(
-            equations.averages[0][0] if method.quadrature else equations.central_differential
-        )
+        g_flat = np.concatenate(equations.average if method.quadrature else equations.central_differential)
         alpha = self._scalars(equations.corrections[:1])
         lowered = np.concatenate(equations.dynamics.lower(equations.eta))
         lowered = equations.at_centre(lowered) if method.ambient else lowered
-        lowered = lowered * np.concatenate(equations.weights[0]) if equations.weights else lowered
+        lowered = lowered * np.concatenate(equations.weights) if equations.weights else lowered
         return self._matrix(g_flat) + alpha * self._matrix(lowered)
 
     @cached_property

@@ -33,7 +33,7 @@ cdef inline real least_scale(Work* w, Py_ssize_t d, double h) noexcept nogil:
 cdef void scale_by_entry(Work* w, const real* x) noexcept nogil:
     # The entries of a unit vector or a complex one share a scale, unless an atol asks for more.
     cdef Py_ssize_t d
-    by_coordinate(w, x, w.iteration.largest)
+    formula_by_coordinate(w, x, w.iteration.largest)
     for d in range(tangent_size(w)):
         w.iteration.scale[d] = smaller(w.iteration.scale[d], w.iteration.largest[d] + w.controller.atol[d] * (1 / EPS))
 
@@ -43,7 +43,7 @@ cdef void set_tolerances(Work* w, double tolerance, const double* atol) noexcept
     w.controller.angle = (2 + STAGES) * exp2(rough_log2(tolerance) / (2 * STAGES))
     if atol:
         exchange(w.nearby, state_size(w), <double*>atol, 0, True)
-        by_coordinate(w, w.nearby, w.controller.atol)
+        formula_by_coordinate(w, w.nearby, w.controller.atol)
 
 
 cdef inline void reset_units(Work* w) noexcept nogil:
@@ -59,7 +59,7 @@ cdef void set_units(Work* w) noexcept nogil:
     if not first(w.head[HAS_SCALES]):
         clear(w.controller.peak, tangent_size(w))
         clear(w.controller.largest, tangent_size(w))
-    find_units(w, w.here, w.controller.largest, w.controller.peak, time_at(w, w.here), w.gauge, w.controller.bands)
+    formula_find_units(w, w.here, w.controller.largest, w.controller.peak, time_at(w, w.here), w.gauge, w.controller.bands)
     for d in range(2 * tangent_size(w)):
         unit = first(w.gauge[d])
         unit = ldexp(1.0, ilogb(unit)) if 0 < unit < INFINITY else 1.0 if d < tangent_size(w) else 0.0
@@ -71,7 +71,7 @@ cdef void set_units(Work* w) noexcept nogil:
 
 cdef void start_scales(Work* w) noexcept nogil:
     cdef Py_ssize_t d, n = tangent_size(w)
-    by_coordinate(w, w.here, w.gauge)
+    formula_by_coordinate(w, w.here, w.gauge)
     clear(w.controller.peak, n)
     clear(w.controller.largest, n)
     for d in range(n):
@@ -92,7 +92,7 @@ cdef inline void find_motion(Work* w, const real* stages) noexcept nogil:
             top = larger(top, magnitude(stages[b * n + d]))
         own[d] = top = max_across(top)
         noise[d] = NOISE * (scale[d] + top)
-    parts(w, own, w.controller.motion)
+    formula_parts(w, own, w.controller.motion)
 
 
 cdef inline void find_default_atol(Work* w, real* atol) noexcept nogil:
@@ -100,13 +100,13 @@ cdef inline void find_default_atol(Work* w, real* atol) noexcept nogil:
     cdef Input motion = w.controller.motion, peak = w.controller.trial_peak, largest = w.controller.largest
     cdef Output size = w.controller.size, own = atol + n if FAMILY else atol
     cdef real reached, share = splat(PEAK_SHARE * w.controller.tolerance)
-    sizes(w, w.here, size)
+    formula_sizes(w, w.here, size)
     for d in range(n):
         size[d] = reached = size[d] + motion[d]
         own[d] = share * larger(peak[d], motion[d]) * (reached * rough_inverse(larger(reached, largest[d]) + TINY))
     if FAMILY:
         # A site that hardly moves is judged by the one that moves most.
-        peaks(w, own, atol)
+        formula_peaks(w, own, atol)
 
 
 cdef inline void find_allowance(Work* w, double h, const real* stages) noexcept nogil:

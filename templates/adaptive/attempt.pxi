@@ -129,7 +129,7 @@ cdef void attempt(Work* w, Attempt* step) noexcept nogil:
         step.excess = first(w.controller.excess[0])
     find_allowance(w, h, w.kept)
     step.error = project_step(w, h, w.kept, w.next)
-    probe(w, w.next, time_at(w, w.next), w.after)
+    formula_probe(w, w.next, time_at(w, w.next), w.after)
     add_noise_of_ends(w, h)
     end = w.after if LINEAR and not CONSTRAINED else NULL
     step.error = greater(step.error, test_step(w, h, w.kept, end, z, WATCHED or SWITCHES))
@@ -169,7 +169,7 @@ cdef double adaptive_output_step(Work* w, double length, bint tested) noexcept n
 
 cdef void project_untested(Work* w, double length) noexcept nogil:
     if DRIVEN or DISSIPATIVE:
-        centre(w, w.here, increment(w, w.controller.stages, w.eta), w.controller.centre)
+        formula_centre(w, w.here, increment(w, w.controller.stages, w.eta), w.controller.centre)
     project_step(w, length, w.controller.stages, w.output)
 
 

@@ -277,7 +277,7 @@ cdef bint at_the_edge(Work* w, double h) noexcept nogil:
     move(w, w.here, w.eta, w.far)
     set_time(w, w.far, now(w) + h)
     measure_point(w, w.far)
-    probe(w, w.far, time_at(w, w.far), w.after)
+    formula_probe(w, w.far, time_at(w, w.far), w.after)
     total = 0.0 * integrals_at(w, w.far)[0]
     for d in range(tangent_size(w)):
         total += 0.0 * w.after[d]

@@ -16,7 +16,7 @@ cdef inline void evaluate_nodes(Work* w, double h, real* out) noexcept nogil:
     cdef mask passes_pole = never()
     for b in range(BLOCKS):
         time = time_within(w, now(w), h, w.controller.nodes[b])
-        rates(w, w.controller.centre, w.y + b * n, w.spare + b * n, &time, &length, out + b * n, found)
+        formula_rates(w, w.controller.centre, w.y + b * n, w.spare + b * n, &time, &length, out + b * n, found)
         if FEATURES:
             w.controller.excess[2] = w.controller.excess[2] if b else splat(first(found[2]))
             passes_pole = either(passes_pole, negate(equal(found[2], w.controller.excess[2])))
@@ -31,7 +31,7 @@ cdef inline void measure_defect(Work* w, double h, const real* stages) noexcept 
     cdef real defect, top
     blend_with_mean(w.controller.path, w.mean, STAGES, stages, n, w.y, w.eta)
     blend(w.controller.slope, BLOCKS, STAGES, stages, n, w.spare)
-    centre(w, w.here, w.eta, w.controller.centre)
+    formula_centre(w, w.here, w.eta, w.controller.centre)
     evaluate_nodes(w, h, w.f)
     for d in range(n):
         if not fabs(first(w.f[d])) < INFINITY:
@@ -53,7 +53,7 @@ cdef const real* field_at_the_end(Work* w, double h, const real* stages) noexcep
     cdef real* slope = y + n
     cdef real* field = slope + n
     chart_at(w, stages, splat(1.0), y, slope, found)
-    rates(w, w.controller.centre, y, slope, &w.closing, &length, field, found)
+    formula_rates(w, w.controller.centre, y, slope, &w.closing, &length, field, found)
     for d in range(n):
         field[d] = choose(is_finite(field[d]), field[d], slope[d] * (1 / h))
     return field
@@ -129,7 +129,7 @@ cdef bint add_gap_to_halves(Work* w, double h, const real* stages, bint of_path)
         if (WATCHED or SWITCHES) and of_path:
             compare_with_path(w, stages, w.half if half else w.here, half / 2.0)
     move(w, w.here, increment(w, stages, w.eta), w.nearby)
-    gap(w, w.nearby, w.far, w.gauge)
+    formula_gap(w, w.nearby, w.far, w.gauge)
     for d in range(tangent_size(w)):
         w.controller.error[d] = larger(w.controller.error[d], magnitude(w.gauge[d]) * (1 / (1 - pow(0.25, STAGES))))
     w.closing = closing
@@ -142,14 +142,14 @@ cdef void compare_with_path(Work* w, const real* stages, const real* x, double s
     cdef Py_ssize_t b, d, n = tangent_size(w)
     cdef real share, miss
     cdef real bend[2]
-    centre(w, x, increment(w, w.k, w.eta), w.c)
+    formula_centre(w, x, increment(w, w.k, w.eta), w.c)
     blend(w.stage_path, BLOCKS, STAGES, w.k, n, w.y)
     for b in range(BLOCKS):
         share = start + 0.5 * w.nodes[b]
         chart_at(w, stages, share, w.gauge, NULL, bend)
-        locate(w, w.controller.centre, w.gauge, w.path.point)
-        locate(w, w.c, w.y + b * n, w.nearby)
-        gap(w, w.path.point, w.nearby, w.gauge)
+        formula_locate(w, w.controller.centre, w.gauge, w.path.point)
+        formula_locate(w, w.c, w.y + b * n, w.nearby)
+        formula_gap(w, w.path.point, w.nearby, w.gauge)
         for d in range(n):
             miss = magnitude(w.gauge[d])
             w.path.error[d] = larger(w.path.error[d], max_across(miss))

@@ -2,7 +2,7 @@ cdef double turn_of(Work* w, double h) noexcept nogil:
     # The share of a chart's reach that a step of h from w.here would turn.
     cdef real share
     probe_start(w)
-    turn(w, w.before, &share)
+    formula_turn(w, w.before, &share)
     return fabs(h) * first(share)
 
 
@@ -24,7 +24,7 @@ cdef bint is_long(Work* w, double time) noexcept nogil:
         early[d], late[d] = magnitude(step[d]), splat(0.0)
     for rounds in range(PICARD_ROUNDS):
         move(w, w.here, step, w.far)
-        probe(w, w.far, &later, w.after)
+        formula_probe(w, w.far, &later, w.after)
         for d in range(n):
             new = h * w.after[d]
             if not any_lane(is_finite(new)) or has_drowned(w, d):
@@ -38,8 +38,8 @@ cdef bint is_long(Work* w, double time) noexcept nogil:
             step[d] = new
         if not rounds and has_faded(w, step, time):
             return True
-    level(w, early, pooled)
-    level(w, late, early)
+    formula_level(w, early, pooled)
+    formula_level(w, late, early)
     for d in range(n):
         if first(early[d]) > first(pooled[d]) / MOST_GROWTH > 0:
             return True
@@ -58,8 +58,8 @@ cdef bint has_faded(Work* w, const real* step, double time) noexcept nogil:
     cdef Py_ssize_t d, n = tangent_size(w)
     cdef real* now = w.gauge + 3 * n
     cdef real* then = w.gauge + 4 * n
-    level(w, step, now)
-    level(w, w.before, then)
+    formula_level(w, step, now)
+    formula_level(w, w.before, then)
     for d in range(n):
         if first(now[d]) < time * (first(then[d]) / 2 - NOISE * first(noise_in(w, w.before)[d])):
             return True
@@ -91,8 +91,8 @@ cdef bint moves_its_size(Work* w, double time) noexcept nogil:
     for d in range(tangent_size(w)):
         w.eta[d] = (w.sign * time / 2) * w.before[d]
     move(w, w.here, w.eta, w.far)
-    probe(w, w.far, time_at(w, w.here), w.after)
-    sizes(w, w.here, w.gauge)
+    formula_probe(w, w.far, time_at(w, w.here), w.after)
+    formula_sizes(w, w.here, w.gauge)
     for d in range(tangent_size(w)):
         if 0 < first(w.gauge[d]) < time * fabs(first(w.after[d])):
             return True
@@ -122,13 +122,13 @@ cdef double time_scale(Work* w, double span) noexcept nogil:
             # A power of the time overflows, and that is no time scale.
             time = INFINITY if fabs(first(w.gauge[d])) > LONGEST_LENGTH * LONGEST_LENGTH else time
     clear(w.y, tangent_size(w))
-    frequency(w, w.here, w.y, w.before, time_at(w, w.here), &rate)
+    formula_frequency(w, w.here, w.y, w.before, time_at(w, w.here), &rate)
     time = lesser(time, 1 / first(rate))
     if FEATURES:
         for d in range(tangent_size(w)):
             w.eta[d] = w.sign * w.before[d]
         rate = splat(w.sign)
-        rates(w, w.here, w.y, w.eta, time_at(w, w.here), &rate, w.f, w.controller.excess)
+        formula_rates(w, w.here, w.y, w.eta, time_at(w, w.here), &rate, w.f, w.controller.excess)
         time = lesser(time, 1 / (w.controller.angle * first(w.controller.excess[0])))
     if SEARCHES and time == INFINITY:
         time = shortest_time(w, nears_a_zero)

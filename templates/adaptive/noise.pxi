@@ -142,7 +142,7 @@ cdef void measure_damped_noise(Work* w, const real* x, double h) noexcept nogil:
     for _ in range(SHAKES):
         for b in range(BLOCKS if TIMED else 0):
             time = (time_at(w, x)[0] + h * w.nodes[b]) * (1 + (EPS / 2) * random_lanes(&bits))
-            signals(w, &time, w.signal + b * SIGNALS)
+            formula_signals(w, &time, w.signal + b * SIGNALS)
         disturb_start(w, x, &bits)
         uncorrected(w, w.nearby, w.k, w.f)
         for d in range(BLOCKS * n):
@@ -163,8 +163,8 @@ cdef void allow_for_constraints(Work* w, const real* stages, real* out) noexcept
     for _ in range(SHAKES):
         disturb_start(w, w.here, &bits)
         move(w, w.nearby, w.eta if STAGES > 1 else stages, w.far)
-        gap(w, out, w.far, w.gauge)
-        level(w, w.gauge, w.gauge + n)
+        formula_gap(w, out, w.far, w.gauge)
+        formula_level(w, w.gauge, w.gauge + n)
         for d in range(n):
             w.controller.allowed[d] = larger(w.controller.allowed[d], MISS_BANDS * w.gauge[n + d])
 

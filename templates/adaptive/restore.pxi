@@ -38,7 +38,7 @@ cdef inline void keep_account(Work* w, double h, const real* stages, real* out, 
     clear(sums, 3)
     for b in range(BLOCKS):
         time = now(w) + h * w.nodes[b]
-        gauss_power(w, w.controller.centre, w.y + b * n, &time, found)
+        formula_gauss_power(w, w.controller.centre, w.y + b * n, &time, found)
         for a in range(3):
             sums[a] += w.weight[b] * found[a]
     for a in range(3):
@@ -87,7 +87,7 @@ cdef inline double find_move(Work* w, const real* point, const double* miss, dou
     cdef double size, strength
     for d in range(INTEGRALS):
         left[d] = miss[d]
-    directions(w, point, time_at(w, point), w.controller.allowed, &added, w.gradient)
+    formula_directions(w, point, time_at(w, point), w.controller.allowed, &added, w.gradient)
     if not gauss_newton_move(w, point, left, 0, out):
         kicks[0] = False
         return INFINITY if INTEGRALS == 1 else 0.0

@@ -13,7 +13,7 @@ cdef double time_to_singularity(Work* w, double h) noexcept nogil:
     for j in range(3):
         for d in range(tangent_size(w)):
             w.eta[d] = (w.sign * (j - 1) * spacing) * w.before[d]
-        regularity(w, w.here, w.eta, &found)
+        formula_regularity(w, w.here, w.eta, &found)
         logs[j] = log(fabs(first(found)))
     slope, bend = (logs[2] - logs[0]) / 2, logs[2] - 2 * logs[1] + logs[0]
     return spacing * slope / bend if slope < 0 < -bend < slope * slope else INFINITY
@@ -36,6 +36,6 @@ cdef void allow_for_singularity(Work* w, double share) noexcept nogil:
     # A node lies about a hundredth of the step from it, and the forces there have lost the square of that. So a
     # step keeps eleven digits at best, and is allowed the loss of `share` times half of all.
     cdef Py_ssize_t d
-    level(w, w.controller.size, w.gauge)
+    formula_level(w, w.controller.size, w.gauge)
     for d in range(tangent_size(w)):
         w.controller.allowed[d] += (HALF_DIGITS * share) * w.gauge[d]

@@ -80,7 +80,7 @@ cdef void write_row(Work* w, real* point, real t, double* rows, Py_ssize_t strid
     # and any work and dissipated energy.
     cdef int member
     cdef double* row
-    observe(w, point, &t, w.observed)
+    formula_observe(w, point, &t, w.observed)
     for member in range(MEMBERS):
         if lane_set(w.alive, member):
             row = rows + member * stride

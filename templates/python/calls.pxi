@@ -21,9 +21,9 @@ cdef bint evaluate(Work* w, Wanted what, double* x, double* z, double t, double 
         out[0] = first(energy_at(w, w.here))
     elif what == DIFFERENTIAL:
         if LEAVES_SPACE:
-            trivialised(w, w.here, time_at(w, w.here), w.gradient)
+            formula_trivialised(w, w.here, time_at(w, w.here), w.gradient)
         elif HAS_ENERGY:
-            gradients(w, w.here, time_at(w, w.here), reach(w), w.gradient)
+            formula_gradients(w, w.here, time_at(w, w.here), inverse_weights(w), w.gradient)
         exchange(w.gradient, extent(w, DIFFERENTIAL_EXTENT), out, 0, False)
     elif IMPLICIT:
         begin_step(w, w.here, h)
@@ -31,15 +31,15 @@ cdef bint evaluate(Work* w, Wanted what, double* x, double* z, double t, double 
         corrected(w, w.here, w.k, w.f)
         combine(w, w.f, 1.0, w.k, -h, w.f)
         if STAGES == 1 and what == DISCRETE_DIFFERENTIAL:
-            gradients(w, w.c, &w.middle, reach(w), w.gradient)
-            discrete(w, w.c, w.average if POINTS else w.gradient, w.weighted if weighs(w) else w.k, w.alpha, w.f)
+            formula_gradients(w, w.c, &w.middle, inverse_weights(w), w.gradient)
+            formula_discrete(w, w.c, w.average if POINTS else w.gradient, w.weighted if weighs(w) else w.k, w.alpha, w.f)
         if what != JACOBIAN:
             exchange_stages(w, w.f, out, 0, False)
             return True
         for j in range(n):
             out[j * n + j] = 1.0
             exchange_stages(w, w.direction, out + j * n, 0, True)
-            linearised(w, w.here, w.k, w.direction, w.f)
+            corrected_slope(w, w.here, w.k, w.direction, w.f)
             combine(w, w.f, 1.0, w.direction, -h, w.f)
             exchange_stages(w, w.f, out + j * n, 0, False)
     return True

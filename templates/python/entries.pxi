@@ -10,7 +10,7 @@ cdef inline Py_ssize_t as_integer(double value) noexcept nogil:
 
 cdef Py_ssize_t extent(Work* w, int which) noexcept nogil:
     cdef real found[FIRST_COLUMN + COLUMNS]
-    extents(w, found)
+    formula_extents(w, found)
     return as_integer(first(found[which]))
 
 
@@ -68,8 +68,8 @@ cdef void open_search(Work* w, const real* found) noexcept nogil:
 cdef void use_values(Work* w) noexcept nogil:
     cdef real unused
     if TABLES:
-        tabulate(w, &unused)
-    prepare(w, w.constant)
+        formula_tabulate(w, &unused)
+    formula_prepare(w, w.constant)
     if TURNS:
         # A place may be one of the constants.
         order_turns(w)
@@ -87,11 +87,11 @@ cdef int open_work(Opening* opening) noexcept nogil:
     for k in range(PARAMETERS):
         w.rows[k] = opening.table_rows[k]
     read_values(w, opening.values)
-    check_indices(w, found)
+    formula_check_indices(w, found)
     if w.out_of_range:
         opening.bad_place, opening.bad_index, opening.bad_limit = w.bad_place, w.bad_index, w.bad_limit
         return BAD_INDEX
-    extents(w, found)
+    formula_extents(w, found)
     w.state, w.tangent = as_integer(first(found[<int>STATE_EXTENT])), as_integer(first(found[<int>TANGENT_EXTENT]))
     w.observed_size, scratch = as_integer(first(found[<int>OBSERVED_EXTENT])), extent(w, SCRATCH_EXTENT)
     for k in range(COLUMNS):

@@ -100,7 +100,7 @@ cdef bint resolves_events(Work* w, double low, double high) noexcept nogil:
         for e in range(WATCHED):
             w.events.noise[e] = larger(w.events.noise[e], EPS * max_across(w.search.noise[e]))
         if EVENT_FEATURES:
-            event_excess(w, w.path.centre, w.path.y, w.path.slope, time_at(w, w.path.point), &length, excess)
+            formula_event_excess(w, w.path.centre, w.path.y, w.path.slope, time_at(w, w.path.point), &length, excess)
             most = larger(most, larger(excess[0], excess[1]))
     for e in range(WATCHED):
         noise = first(w.events.noise[e])

@@ -25,17 +25,17 @@ cdef Before take_stock(Work* w, real* point, int vectors) noexcept nogil:
     cdef real time_blur = splat(fabs(w.path.length)), rounding
     cdef Before found
     measure_point(w, point)
-    probe(w, point, time_at(w, point), w.after)
-    by_coordinate(w, w.path.blur, w.eta)
+    formula_probe(w, point, time_at(w, point), w.after)
+    formula_by_coordinate(w, w.path.blur, w.eta)
     rounding = bands_at(w, point)[0] + (account_at(w, point)[<int>JITTER] if DRIVEN else splat(0.0))
     for d in range(tangent_size(w)):
         rounding += EPS * larger(splat(0.0), magnitude(pull_in(w, w.after)[d]) * w.eta[d])
     found.energy, found.rounding, found.distance = first(energy_at(w, point)), first(rounding), 0.0
     if SPLITS:
-        observe(w, point, time_at(w, point), w.observed)
+        formula_observe(w, point, time_at(w, point), w.observed)
         found.distance = first(w.observed[0])
     if IMPULSES:
-        momenta(w, point, time_at(w, point), w.path.blur, &time_blur, impulse_vector(w, vectors),
+        formula_momenta(w, point, time_at(w, point), w.path.blur, &time_blur, impulse_vector(w, vectors),
                 impulse_vector(w, vectors + 1))
     return found
 
@@ -75,10 +75,10 @@ cdef bint take_impulse(Work* w, double strength) noexcept nogil:
     cdef real* change = impulse_vector(w, NEW_NOISE)
     cdef double size, last = INFINITY, whole = 0.0
     for _ in range(MOST_ITERATIONS):
-        momenta(w, w.here, time_at(w, w.here), w.path.blur, &time_blur, push, change)
+        formula_momenta(w, w.here, time_at(w, w.here), w.path.blur, &time_blur, push, change)
         for d in range(state_size(w)):
             push[d] = impulse_vector(w, OLD_MOMENTA)[d] + strength * impulse_vector(w, NORMAL)[d] - push[d]
-        respond(w, w.here, time_at(w, w.here), push, change)
+        formula_respond(w, w.here, time_at(w, w.here), push, change)
         size = fabs(product_of_states(w, push, change))
         whole = greater(whole, size + fabs(product_of_states(w, impulse_vector(w, OLD_MOMENTA), w.here)))
         if size <= EPS * whole and not size < last / 2:
@@ -105,7 +105,7 @@ cdef bint leaves_surface(Work* w, double energy, double drift, double rate) noex
     cdef double strength = 0.0, slope, miss, last = INFINITY
     if not take_impulse(w, 0.0):
         return False
-    respond(w, w.here, time_at(w, w.here), normal, impulse_vector(w, RESPONSE))
+    formula_respond(w, w.here, time_at(w, w.here), normal, impulse_vector(w, RESPONSE))
     strength = rate - drift - product_of_states(w, normal, w.here)
     strength /= product_of_states(w, normal, impulse_vector(w, RESPONSE))
     for _ in range(MOST_ITERATIONS):
@@ -130,14 +130,14 @@ cdef bint find_normal(Work* w, Py_ssize_t number, double* drift) noexcept nogil:
     cdef real* other = impulse_vector(w, NEW_MOMENTA)
     cdef real more[2]
     cdef double square, mixed
-    surface_normal(w, w.here, time_at(w, w.here), w.search.samples, other, more)
-    respond(w, w.here, time_at(w, w.here), other, response)
+    formula_surface_normal(w, w.here, time_at(w, w.here), w.search.samples, other, more)
+    formula_respond(w, w.here, time_at(w, w.here), other, response)
     square = product_of_states(w, other, response)
     clear(w.search.samples, count)
     w.search.samples[number] = splat(1.0)
-    surface_normal(w, w.here, time_at(w, w.here), w.search.samples, normal, more)
+    formula_surface_normal(w, w.here, time_at(w, w.here), w.search.samples, normal, more)
     mixed, drift[0] = product_of_states(w, normal, response), first(more[0])
-    respond(w, w.here, time_at(w, w.here), normal, response)
+    formula_respond(w, w.here, time_at(w, w.here), normal, response)
     square *= product_of_states(w, normal, response)
     return not first(more[1]) and mixed * mixed >= (1 - HALF_DIGITS) * square
 

@@ -29,7 +29,7 @@ cdef void move_along_path(Work* w, real share) noexcept nogil:
     add_multiple(w.path.y, bend[0], w.path.bend, tangent_size(w))
     if EVENT_FEATURES:
         add_multiple(w.path.slope, bend[1], w.path.bend, tangent_size(w))
-    locate(w, w.path.centre, w.path.y, w.path.point)
+    formula_locate(w, w.path.centre, w.path.y, w.path.point)
     for d in range(size):
         w.path.point[d] += (1 - share) * w.path.offsets[d] + share * w.path.offsets[size + d]
     if TIMED:
@@ -40,7 +40,7 @@ cdef void set_path(Work* w, double h, const real* end) noexcept nogil:
     # From w.here to `end`, or without one to where the polynomial leads. Its bend must be set.
     cdef Py_ssize_t d, size = state_size(w)
     w.path.length = h
-    centre(w, w.here, increment(w, w.kept, w.eta), w.path.centre)
+    formula_centre(w, w.here, increment(w, w.kept, w.eta), w.path.centre)
     clear(w.path.offsets, 2 * size)
     move_along_path(w, splat(0.0))
     for d in range(size):
@@ -57,7 +57,7 @@ cdef void set_straight_path(Work* w, double h) noexcept nogil:
     copy(w.kept, w.k, stages_size(w))
     clear(w.path.bend, tangent_size(w))
     set_path(w, h, NULL)
-    by_entry(w, w.here, w.kept, w.path.blur)
+    formula_by_entry(w, w.here, w.kept, w.path.blur)
 
 
 cdef void set_step_path(Work* w, double h, bint stiff) noexcept nogil:
@@ -70,7 +70,7 @@ cdef void set_step_path(Work* w, double h, bint stiff) noexcept nogil:
     cdef real defect, induced, length = splat(h)
     if not stiff:
         # One coordinate's error drives another's, whose own defect may vanish, as at the top of a swing.
-        rates(w, w.here, w.controller.first_defect, w.before, time_at(w, w.here), &length, doubt, found)
+        formula_rates(w, w.here, w.controller.first_defect, w.before, time_at(w, w.here), &length, doubt, found)
     for d in range(n):
         defect = w.controller.defect[d]
         if stiff:
@@ -81,6 +81,6 @@ cdef void set_step_path(Work* w, double h, bint stiff) noexcept nogil:
         w.path.bend[d] = splat(0.0) if stiff else w.controller.first_defect[d]
         blur[d] = (w.controller.noise[d] + w.controller.move * w.controller.allowed[d]) * (1 / NOISE)
         doubt[d] = blur[d] + defect * (1 / EPS)
-    by_entry(w, w.here, blur, w.path.blur)
-    by_entry(w, w.here, doubt, w.path.doubt)
+    formula_by_entry(w, w.here, blur, w.path.blur)
+    formula_by_entry(w, w.here, doubt, w.path.doubt)
     set_path(w, h, w.next)

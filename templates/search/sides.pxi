@@ -5,11 +5,11 @@
 cdef void store_sides(Work* w, Watched kind) noexcept nogil:
     cdef Py_ssize_t slot
     if BREAKS and kind == TIME_SWITCHES:
-        time_arguments(w, w.here, w.head + <int>BREAKS_TIME, w.search.values)
+        formula_time_arguments(w, w.here, w.head + <int>BREAKS_TIME, w.search.values)
         for slot in range(2, w.switches.ends[0]):
             w.switches.sides[slot] = first(w.search.values[slot])
     elif SWITCHES and kind == STATE_SWITCHES:
-        state_arguments(w, w.switches.reference, w.head + <int>SIDES_TIME, w.search.values)
+        formula_state_arguments(w, w.switches.reference, w.head + <int>SIDES_TIME, w.search.values)
         for slot in range(w.switches.ends[0], w.switches.ends[1]):
             w.switches.sides[slot] = first(w.search.values[slot])
 

@@ -40,11 +40,11 @@ cdef void watch_point(Work* w, Watched kind, const real* point, const real* time
         # A loop that is shorter than its longest leaves places unwritten.
         values[k], w.search.noise[k] = splat(1.0), splat(0.0)
     if BREAKS and kind == TIME_SWITCHES:
-        time_clearances(w, point, time, blur, &time_blur, values, w.search.noise)
+        formula_time_clearances(w, point, time, blur, &time_blur, values, w.search.noise)
     elif SWITCHES and kind == STATE_SWITCHES:
-        state_clearances(w, point, time, blur, &time_blur, values, w.search.noise)
+        formula_state_clearances(w, point, time, blur, &time_blur, values, w.search.noise)
     elif WATCHED:
-        event_values(w, point, time, blur, &time_blur, values, w.search.noise)
+        formula_event_values(w, point, time, blur, &time_blur, values, w.search.noise)
 
 
 cdef void watch_at(Work* w, Watched kind, real place, const real* blur, real* values) noexcept nogil:

@@ -24,7 +24,7 @@ cdef inline void look_inside(Work* w, const real* point, real* time, real* energ
     cdef real drives[2]
     energy[0], drive[0] = integrals_at(w, point)[0], account_at(w, point)[<int>DRIVE]
     if JUMPS:
-        measure(w, point, time, values, drives)
+        formula_measure(w, point, time, values, drives)
         energy[0], drive[0], w.band[0] = values[0], drives[0], larger(w.band[0], values[<int>INTEGRALS])
 
 
@@ -35,6 +35,7 @@ cdef inline void open_books(Work* w, const real* x, double h) noexcept nogil:
     cdef Py_ssize_t d
     look_inside(w, x, &w.opening, w.target, &drive)
     w.jump, w.clock = w.target[0] - energy, (fabs(h) / 2) * drive
+    w.blur[0], w.blur[1] = account_at(w, x)[<int>JITTER], splat(LAST_BITS * fabs(first(w.middle)) / (fabs(h) + TINY))
     if JUMPS and not w.adaptive:
         # No rule can integrate dH/dt across a break, so the time takes all of the correction.
         w.clock = choose(less(splat(0.0), holds_a_break(w)), splat(INFINITY), w.clock)
@@ -47,34 +48,14 @@ cdef inline void open_books(Work* w, const real* x, double h) noexcept nogil:
 
 
 cdef inline void mean_powers(Work* w, const real* x, real* means) noexcept nogil:
-    # Add the results of `power`, averaged over the stages of the step just solved.
-    cdef Py_ssize_t a, b, at, n = tangent_size(w)
-    cdef real found[4]
-    cdef const real* eta = increment(w, w.k, w.eta)
-    cdef const real* y = stages_in_chart(w, w.k, w.y)
-    cdef const real* z = w.k
+    # Over the stages of the step just solved: the powers of the forces and the dissipation, dH/dt and its size.
+    cdef Py_ssize_t a
     cdef mask corrects = always() if POINTS else never()
     for a in range(INTEGRALS * KEEPS_ENERGY):
         corrects = either(corrects, negate(equal(w.held_alpha[a], splat(0.0))))
-    if weighs(w) and any_member(corrects):
-        z = weighted_stages(w, x, w.k, eta)
-    if not IMPLICIT:
-        clear(w.y, n)
-        add_multiple(w.y, splat(0.5), w.k, n)
-        y = w.y
-    if STAGES == 1 and IMPLICIT:
-        ends(w, x, eta, &w.closing, w.c, w.end)
-    else:
-        centre(w, x, eta, w.c)
-    average_differentials(w, w.k)
-    for b in range(BLOCKS):
-        at = b * n
-        power(w, x, w.band, w.end, w.c, y + at, w.signal + b * SIGNALS, w.k + at, z + at, reach(w),
-              w.average + at * INTEGRALS, w.held_alpha, found)
-        for a in range(4):
-            means[a] += w.weight[b] * found[a]
-    for a in range(4):
-        means[a] = sum_across(means[a])
+    if weighs(w):
+        probe_start(w)
+    formula_mean_powers(w, x, carry_at(w, x), w.k, means, weighs(w) and any_member(corrects))
 
 
 cdef real close_books(Work* w, const real* x, real* out) noexcept nogil:
@@ -108,7 +89,7 @@ cdef real close_books(Work* w, const real* x, real* out) noexcept nogil:
     share = w.held_alpha[0] * (drive + w.clock)
     if KEEPS_ENERGY:
         # Charge the rounding of the time to the work, not to the state.
-        share += within(miss - share, choose(less(splat(0.0), drive), blur(w, x, drive), splat(0.0)))
+        share += within(miss - share, choose(less(splat(0.0), drive), w.blur[0] + w.blur[1] * drive, splat(0.0)))
     share = miss if w.projected else choose(is_finite(w.clock), share, miss)
     work += share + (w.jump + (reached - energy))
     compensated_add(account + <int>WORK, work)

@@ -42,7 +42,7 @@ cdef inline void set_clock(Work* w, const real* x, double h) noexcept nogil:
     w.arrival, w.span = splat(arrival), w.closing - w.opening
     for b in range(BLOCKS):
         time = time_within(w, t, h, w.nodes[b])
-        signals(w, &time, w.signal + b * SIGNALS)
+        formula_signals(w, &time, w.signal + b * SIGNALS)
     for b in range(POINT_BLOCKS):
         w.point_times[b] = time_within(w, t, h, coefficient(w.quadrature_nodes, b))
 
@@ -52,14 +52,9 @@ cdef inline real holds_a_break(Work* w) noexcept nogil:
     cdef real times[2]
     cdef real found
     times[0], times[1] = w.opening, w.closing
-    passes_break(w, times, &found)
+    formula_passes_break(w, times, &found)
     return found
 
 
-cdef inline real blur(Work* w, const real* x, real clock) noexcept nogil:
-    # What the rounding of the times does to H in the step from x, given a finite part of their weight.
-    return account_at(w, x)[<int>JITTER] + (LAST_BITS * fabs(first(w.middle)) / (fabs(w.length) + TINY)) * clock
-
-
 cdef inline void measure_point(Work* w, real* point) noexcept nogil:
-    measure(w, point, time_at(w, point), integrals_at(w, point), account_at(w, point) + <int>DRIVE)
+    formula_measure(w, point, time_at(w, point), integrals_at(w, point), account_at(w, point) + <int>DRIVE)

@@ -49,7 +49,7 @@ cdef void factorise(Work* w, double h) noexcept nogil:
     cdef int b, i, j, n = DENSE_SIZE
     cdef real* re
     cdef real x
-    slopes(w, w.c, &w.middle, w.axes, w.slope)
+    formula_slopes(w, w.c, &w.middle, w.axes, w.slope)
     for b in range(BLOCKS):
         if is_conjugate(b):
             continue

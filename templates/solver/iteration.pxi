@@ -63,8 +63,7 @@ cdef inline void hold_correction(Work* w, double h, mask live) noexcept nogil:
     cdef real noise
     for a in range(INTEGRALS):
         w.held_alpha[a] = choose(live, w.alpha[a], w.held_alpha[a])
-        noise = w.totals[NORM] + w.totals[CLOCK_WEIGHT] if DRIVEN and not a else w.totals[NORM]
-        noise = (NOISE_AS_SCALE * fabs(h)) * w.band[a] * rough_inverse(noise)
+        noise = (NOISE_AS_SCALE * fabs(h)) * w.band[a] * rough_inverse(w.norms[a])
         w.noise[a] = choose(without(live, equal(w.alpha[a], splat(0.0))), noise, w.noise[a])
     if FREEZES and MEMBERS > 1:
         for a in range(INTEGRALS * stages_size(w)):

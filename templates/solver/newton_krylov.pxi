@@ -24,11 +24,11 @@ cdef double residual_at(Work* w, const real* x, double h, const real* k, real* o
 
 cdef void choose_units(Work* w, const real* x, const real* residual) noexcept nogil:
     cdef Py_ssize_t b, d, n = tangent_size(w)
-    sizes(w, x, w.unit)
+    formula_sizes(w, x, w.unit)
     for b in range(BLOCKS):
         for d in range(n):
             w.unit[d] += max_across(magnitude(w.k[b * n + d]) + LEAST_PROGRESS * magnitude(residual[b * n + d]))
-    level(w, w.unit, w.iteration.largest)
+    formula_level(w, w.unit, w.iteration.largest)
     for d in range(n):
         w.unit[d] = choose(less(splat(TINY), w.iteration.largest[d]), splat(1.0) / w.iteration.largest[d], splat(1.0))
 
@@ -56,7 +56,7 @@ cdef double gmres(Work* w, const real* x, double h, double norm, bint steered, r
         copy(out, v - size, size)
         if steered:
             apply_preconditioner(w, h, out)
-        linearised(w, x, w.k, out, v)
+        corrected_slope(w, x, w.k, out, v)
         w.iteration.effort += DERIVATIVE_EFFORT + n * PRODUCT_EFFORT
         combine(w, v, 1.0, out, -h, v)
         for i in range(n + 1):
@@ -97,9 +97,9 @@ cdef bint is_noise(Work* w, const real* delta) noexcept nogil:
 
 cdef void pool(Work* w, const real* values, real* out) noexcept nogil:
     # The largest magnitude within each run of coordinates, at any site.
-    parts(w, values, w.gauge + 5 * tangent_size(w) if FAMILY else out)
+    formula_parts(w, values, w.gauge + 5 * tangent_size(w) if FAMILY else out)
     if FAMILY:
-        peaks(w, w.gauge + 5 * tangent_size(w), out)
+        formula_peaks(w, w.gauge + 5 * tangent_size(w), out)
 
 
 cdef bint is_rounding(Work* w, const real* residual, const real* scale, double roundings) noexcept nogil:

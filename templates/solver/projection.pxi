@@ -42,7 +42,7 @@ cdef void meet_integrals(Work* w, real* out) noexcept nogil:
     set_time(w, out, first(w.arrival))
     for _ in range(MOST_ITERATIONS):
         measure_point(w, out)
-        gradients(w, out, &w.arrival, reach(w), w.gradient)
+        formula_gradients(w, out, &w.arrival, inverse_weights(w), w.gradient)
         for a in range(INTEGRALS):
             miss[a] = first(w.target[a] - integrals_at(w, out)[a])
         if not gauss_newton_move(w, out, miss, DRIVEN, w.f):
@@ -66,7 +66,6 @@ cdef bint gauss_step(Work* w, const real* x, double h) noexcept nogil:
 
 cdef bint project(Work* w, const real* x, double h, real* out, bint solved) noexcept nogil:
     # For nearly dependent integrals: the plain Gauss step, unless w.k is that already, and then a projection.
-    cdef const real* eta
     if not solved and not w.iteration.dependent:
         clear(w.k, stages_size(w))
     if not solved and not gauss_step(w, x, h):
@@ -74,10 +73,10 @@ cdef bint project(Work* w, const real* x, double h, real* out, bint solved) noex
         use_jacobian(w)
         if not gauss_step(w, x, h):
             return False
-    eta = increment(w, w.k, w.eta)
     if weighs(w):
-        weighted_stages(w, x, w.k, eta)
-    move(w, x, eta, out)
+        probe_start(w)
+        formula_find_weights(w, x, carry_at(w, x), w.k)
+    formula_finish(w, x, carry_at(w, x), w.k, out, carry_at(w, out))
     meet_integrals(w, out)
     w.head[PROJECTED_STEPS] += 1.0
     w.projected = True

@@ -23,7 +23,7 @@ cdef double stiffness(Work* w, double h) noexcept nogil:
 cdef inline void apply_slope(Work* w, const real* v, real* out) noexcept nogil:
     cdef Py_ssize_t b, n = tangent_size(w)
     for b in range(BLOCKS):
-        slope_along(w, w.c, &w.middle, v + b * n, out + b * n)
+        formula_slope_along(w, w.c, &w.middle, v + b * n, out + b * n)
 
 
 cdef inline void relaxation_rate(

@@ -14,20 +14,20 @@ cdef void begin_step(Work* w, const real* x, double h) noexcept nogil:
     # The scale of each unknown, and what the step from the point x aims at.
     cdef Py_ssize_t d
     cdef bint adaptive = MEMBERS == 1 and w.adaptive
-    sizes(w, x, w.iteration.scale)
+    formula_sizes(w, x, w.iteration.scale)
     if adaptive and LINEAR and w.controller.has_atol:
         scale_by_entry(w, x)
     if knows_speeds(w):
         probe_start(w)
         add_multiple(w.iteration.scale, splat(fabs(h)), speed_in(w, w.before), tangent_size(w))
-    level(w, w.iteration.scale, w.iteration.largest)
+    formula_level(w, w.iteration.scale, w.iteration.largest)
     for d in range(tangent_size(w)):
         w.iteration.scale[d] += (least_scale(w, d, h) if adaptive else HALF_DIGITS * w.iteration.largest[d]) + TINY
         if UNITS and adaptive:
             w.iteration.scale[d] = larger(w.iteration.scale[d], w.controller.units[2 * tangent_size(w) + d])
     if knows_speeds(w):
         allow_for_rounding(w, h)
-    w.length = h
+    w.length, w.h = h, splat(h)
     clear(w.noise, INTEGRALS)
     copy(w.band, bands_at(w, x), INTEGRALS)
     if TIMED:
@@ -68,15 +68,15 @@ cdef mask finish_step(Work* w, const real* x, real* out) noexcept nogil:
 
 
 cdef inline mask conclude(Work* w, const real* x, real* out) noexcept nogil:
-    move(w, x, increment(w, w.k, w.eta), out)
+    formula_finish(w, x, carry_at(w, x), w.k, out, carry_at(w, out))
     return finish_step(w, x, out)
 
 
 cdef inline void field_at(Work* w, const real* x, const real* time) noexcept nogil:
     cdef real signal[SIGNALS + 1]
     if TIMED:
-        signals(w, time, signal)
-    field(w, x, w.k, signal, w.f)
+        formula_signals(w, time, signal)
+    formula_field(w, x, w.k, signal, w.f)
 
 
 cdef inline mask explicit_step(Work* w, const real* x, double h, real* out) noexcept nogil:
@@ -106,7 +106,7 @@ cdef bint scale_by_motion(Work* w, mask members) noexcept nogil:
         w.gauge[d] = splat(0.0)
         for b in range(BLOCKS):
             w.gauge[d] = larger(w.gauge[d], max_across(magnitude(w.k[b * n + d])))
-    level(w, w.gauge, w.gauge + n)
+    formula_level(w, w.gauge, w.gauge + n)
     found = never()
     for d in range(n):
         wakes = both(both(members, equal(w.iteration.largest[d], splat(0.0))), is_finite(w.gauge[n + d]))

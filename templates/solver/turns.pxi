@@ -4,7 +4,7 @@
 cdef void order_turns(Work* w) noexcept nogil:
     # List each coordinate with its place in a state, those of the first half first.
     cdef Py_ssize_t d, half, count = 0, n = tangent_size(w)
-    places(w, w.gauge)
+    formula_places(w, w.gauge)
     for half in range(2):
         w.second_half = count
         for d in range(n):
@@ -64,11 +64,11 @@ cdef inline real take_turns(Work* w, const real* x, double h, mask live, bint ha
     cdef mask far
     if SHARED or not has_field:
         for b in range(BLOCKS):
-            first_half(w, w.states + b * size, w.signal + b * SIGNALS, w.f + b * n, w.shared + b * SHARED)
+            formula_first_half(w, w.states + b * size, w.signal + b * SIGNALS, w.f + b * n, w.shared + b * SHARED)
     peak = renew(w, x, h, live, 0, no_peak())
     if SECOND_HALF:
         for b in range(BLOCKS):
-            second_half(w, w.states + b * size, w.signal + b * SIGNALS, w.shared + b * SHARED, w.f + b * n)
+            formula_second_half(w, w.states + b * size, w.signal + b * SIGNALS, w.shared + b * SHARED, w.f + b * n)
         peak = renew(w, x, h, live, 1, peak)
     change = max_across(smaller(splat(INFINITY), height(peak))) * (1.0 / BLOCKS)
     far = both(live, less(smaller(splat(STALE_CHANGE), STALE_MOTION * w.iteration.motion), change))
