@@ -168,7 +168,8 @@ def derivative(graph: Graph, by: Value, name: str) -> Graph:
 
     operations: list[Operation] = []
     for operation in graph.operations:
-        if changes.keys().isdisjoint(operation.reads):
+        # An output that does not depend on `by` still has its zeros written.
+        if changes.keys().isdisjoint(operation.reads) and set(graph.outputs).isdisjoint(operation.results):
             continue
         if isinstance(operation, Combine):
             changes[operation.result] = _change(operation.result)
