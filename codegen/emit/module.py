@@ -141,6 +141,7 @@ def _constants(derivation: Derivation, storage: Storage, whole: bool) -> dict[st
         "MODAL": method.stages >= MODAL_STAGES,
         "SWITCHES": bool(derivation.holding.of_state),
         "ENERGY_MAY_JUMP": derivation.energy_may_jump,
+        "FIELD_MAY_JUMP": derivation.field_may_jump,
         "IMPULSES": model.impulses is not None,
         "SPLITS": derivation.splits,
         "FEATURES": bool(derivation.features),

@@ -51,6 +51,7 @@ class Derivation:
         bound = [v for one in model.constraints for v in (*one.positions, *one.rates)]
         self._stated = list(model.stated or model.motion())
         self.energy_may_jump = may_jump([model.hamiltonian])
+        self.field_may_jump = may_jump(self._stated) or bool(switches_in([model.hamiltonian, *bound]))
         #: Whether a velocity or a constraint may jump at a switch, which a fixed step must then land on.
         self.splits = model.impulses is not None or bool(switches_in(bound))
         self.holding = Holding([] if exact else [*model.motion(), *bound, *model.stated])

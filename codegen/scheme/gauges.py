@@ -164,9 +164,7 @@ class Gauges:
             square = mix([(1, square), (1, [part * part for part in noise])])
         probes = [[read(end, k) for k in (1, 2, 4)] for end in ("before", "after")]
         weights, inverse = map(self.layout.write_tangents, self._weights(probes, square, h))
-        doc = (
-            "The automatic weights, from the probes at both ends of a step and its stages' mean square."
-        )
+        doc = "The automatic weights, from the probes at both ends of a step and its stages' mean square."
         inputs = ("h", "before", "after", "mean_square", "scale")
         return _Weights("weigh", doc, inputs, {"out": weights, "inverse": inverse if self.uses_duals else []})
 

@@ -120,9 +120,7 @@ class Sides:
         rows = zip(reached, target, bands, work, norms, strict=True)
         terms = [dict(zip(correction.TERMS, row, strict=True)) for row in rows]
         alpha = correction.exact_alpha if self.exact else correction.alpha
-        doc = (
-            "The Gonzalez correction of each integral, and its denominator, from the means of `sums`."
-        )
+        doc = "The Gonzalez correction of each integral, and its denominator, from the means of `sums`."
         return Correction(
             "correction",
             doc,

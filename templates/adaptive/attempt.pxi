@@ -48,6 +48,26 @@ cdef double step_times_rate(Work* w, double h) noexcept nogil:
     return STAGES * (sqrt(trace) if SEPARABLE else trace)
 
 
+cdef inline bint may_use_radau(Work* w) noexcept nogil:
+    # That rule leaves a curved space by the size of its error, and one Newton step must bring it back.
+    return MAY_DECAY and first(w.head[MODE]) != PLAIN and (not LEAVES_SPACE or w.controller.tolerance < HALF_DIGITS)
+
+
+cdef inline bint solve_step(Work* w, double h) noexcept nogil:
+    # From w.here to w.next. Newton's method gets a second try in two cases.
+    cdef bint solved = solve_stages_of(w, w.here, h, w.next)
+    if first(w.head[MODE]) == PLAIN or abandoned(w):
+        return solved
+    if solved and not uses_radau(w) and may_use_radau(w) and step_times_rate(w, h) > STIFF_STEP:
+        # It is stiffer than foreseen, as beyond a switch. Gauss's rule would not damp the noise of a fast mode.
+        use_rule(w, True)
+    elif solved or not uses_jacobian(w):
+        return solved
+    # An extrapolated guess multiplies the noise of the last stages by up to 1e9.
+    guess_by_secant(w, h)
+    return solve_stages_of(w, w.here, h, w.next)
+
+
 cdef double test_step(Work* w, double h, const real* stages, const real* end, double z,
                       bint is_searched) noexcept nogil:
     # Its error over what is allowed, once its defect is measured. `end` is the field at its end, if that is known.
@@ -117,7 +137,7 @@ cdef void attempt(Work* w, Attempt* step) noexcept nogil:
     cdef const real* end
     w.iteration.effort, w.iteration.shrinkings, w.controller.move = 0.0, 0, 0.0
     aim_at(w, h, step.end)
-    step.solved, step.error, step.excess = solve_stages_of(w, w.here, h, w.next), INFINITY, 0.0
+    step.solved, step.error, step.excess = solve_step(w, h), INFINITY, 0.0
     if not step.solved:
         return
     copy(w.kept, w.k, stages_size(w))

@@ -91,15 +91,14 @@ cdef inline void aim(Work* w, Attempt* step, double t, double h) noexcept nogil:
 
 cdef inline void guess_onward(Work* w, double h) noexcept nogil:
     cdef double last = first(w.head[LAST_STEP])
-    cdef bint radau = first(w.head[MODE]) != PLAIN and first(w.head[FASTEST_RATE]) * fabs(h) > STIFF_STEP
-    # Radau's rule leaves a curved space by the size of its error, and one Newton step must bring it back.
-    use_rule(w, radau and (not LEAVES_SPACE or w.controller.tolerance < HALF_DIGITS))
+    cdef bint stiff = first(w.head[MODE]) != PLAIN and first(w.head[FASTEST_RATE]) * fabs(h) > STIFF_STEP
+    use_rule(w, stiff and may_use_radau(w))
     if fabs(h) <= MOST_GROWTH * HELD_FACTOR * fabs(last):
         if LINEAR and not (SWITCHES or BREAKS) and first(w.head[MODE]) == PLAIN:
             predict_with_field(w, h, last)
         else:
             predict(w, w.last, 1.0, h / last)
-    elif radau:
+    elif stiff:
         clear(w.k, stages_size(w))
     else:
         guess_straight(w, h)
@@ -114,10 +113,10 @@ cdef inline bint passes(Work* w, Attempt* step, double reach) noexcept nogil:
     if SWITCHES or WATCHED:
         set_step_path(w, step.h, step.stiff)
     if SWITCHES:
-        step.verdict = next_switch(w, reach, &step.landing)
+        step.verdict = next_switch(w, 0.0, reach, step.stiff, &step.landing)
         if step.verdict == WRONG_SIDE and not uses_radau(w) and measure_noise(w, step.h, w.kept):
             set_step_path(w, step.h, step.stiff)
-            step.verdict = next_switch(w, reach, &step.landing)
+            step.verdict = next_switch(w, 0.0, reach, step.stiff, &step.landing)
     return True
 
 
@@ -139,14 +138,15 @@ cdef bint reaches_the_end(Work* w, double t, double until, Attempt* step) noexce
 
 
 cdef Outcome change_side(Work* w, Watched kind, Landing* landing, double h) noexcept nogil:
-    # Without a step. If one switch keeps changing back as the step that shows it shrinks, the motion sticks.
+    # Without a step. If one switch keeps changing back as the step that shows it shrinks, the motion sticks. A
+    # continuous field cannot, so there the step shrinks until its rounding no longer tells the sides apart.
     cdef double number = landing.number if kind == STATE_SWITCHES else -1.0
     cdef bint again = first(w.head[SIDE_CHANGES]) and first(w.head[LAST_SWITCH]) == number
     w.head[SIDE_CHANGES] += 1.0 if again else 1.0 / (1 + w.search.counts[<int>kind])
     w.head[LAST_SWITCH], w.head[NEXT_STEP] = splat(number), splat(h / 2 if again and number >= 0 else h)
     w.cause = STICKS
     copy(w.controller.peak, w.controller.trial_peak, tangent_size(w))
-    if first(w.head[SIDE_CHANGES]) > PLAIN_PATIENCE:
+    if first(w.head[SIDE_CHANGES]) > (PLAIN_PATIENCE if FIELD_MAY_JUMP else MOST_ITERATIONS):
         return FAILED
     if kind == TIME_SWITCHES:
         w.cause = cross_break(w, w.sign * landing.beyond)

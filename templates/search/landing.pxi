@@ -54,13 +54,26 @@ cdef Verdict next_break(Work* w, double h, Landing* landing) noexcept nogil:
     return LANDED
 
 
-cdef Verdict next_switch(Work* w, double reach, Landing* landing) noexcept nogil:
-    # Along the path of the step just solved, up to the share `reach`, which is at least 1.
+cdef double end_of_dip(Work* w, Bracket* bracket, bint stiff) noexcept nogil:
+    # A motion that leaves a switch along its surface may seem to cross it from either side. If the first certain
+    # sign of this clearance is positive, give the share of that, and otherwise zero. Only in a stiff step is the
+    # path's slope at the start in doubt.
+    cdef double value, noise, share = greater(bracket.high, HALF_DIGITS)
+    while share < LANDING_REACH:
+        value = value_at(w, bracket, share, &noise)
+        if not fabs(value) <= ROUNDING_BANDS * noise + (w.search.doubt[bracket.number] * share if stiff else 0.0):
+            return share if value > 0 and share > bracket.high else 0.0
+        share *= 2
+    return 0.0
+
+
+cdef Verdict next_switch(Work* w, double start, double reach, bint stiff, Landing* landing) noexcept nogil:
+    # Along the path of the step just solved, from the share `start` up to `reach`, which is at least 1.
     cdef Bracket bracket
     cdef Finding found
     cdef double doubtful, in_doubt, noise
     find_doubts(w, STATE_SWITCHES)
-    found = first_crossing(w, STATE_SWITCHES, 0.0, reach, True, &bracket)
+    found = first_crossing(w, STATE_SWITCHES, start, reach, True, &bracket)
     if found == CROSSING and bracket.high == 0 and value_at(w, &bracket, HALF_DIGITS, &noise) > 0:
         # A longer step has landed just short of the switch, by its own rounding, and this one passes it at once.
         found = first_crossing(w, STATE_SWITCHES, HALF_DIGITS, reach, True, &bracket)
@@ -72,6 +85,9 @@ cdef Verdict next_switch(Work* w, double reach, Landing* landing) noexcept nogil
     if found == CROSSING:
         landing.number, landing.beyond = bracket.number, bracket.high
         if not find_zero(w, &bracket, 0.0):
+            start = end_of_dip(w, &bracket, stiff)
+            if start:
+                return next_switch(w, start, reach, stiff, landing)
             return WRONG_SIDE if landing.beyond <= 1 else CLEAR
         landing.place = bracket.high
         if in_doubt >= landing.place / 2:

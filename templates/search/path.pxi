@@ -74,7 +74,7 @@ cdef void set_step_path(Work* w, double h, bint stiff) noexcept nogil:
     for d in range(n):
         defect = w.controller.defect[d]
         if stiff:
-            defect = MISS_BANDS * w.path.error[n + d] if w.adaptive else smaller(defect, w.controller.motion[d])
+            defect = STAGES * w.path.error[n + d] if w.adaptive else smaller(defect, w.controller.motion[d])
         else:
             induced = magnitude((h / STAGES) * (doubt[d] - w.before[d]))
             defect += choose(is_finite(induced), induced, splat(0.0))

@@ -48,6 +48,15 @@ cdef void guess_straight(Work* w, double h) noexcept nogil:
             w.k[b * n + d] = h * w.before[d]
 
 
+cdef void guess_by_secant(Work* w, double h) noexcept nogil:
+    # Guess w.k from the mean rate of the last step, or as zero if there was none.
+    cdef Py_ssize_t b, n = tangent_size(w)
+    cdef double last = first(w.head[LAST_STEP])
+    clear(w.k, stages_size(w))
+    for b in range(BLOCKS if last else 0):
+        add_multiple(w.k + b * n, splat(h / last), increment(w, w.last, w.eta), n)
+
+
 cdef inline void anticipate(Work* w) noexcept nogil:
     # Improve the guess by what such guesses missed in the last steps.
     cdef Py_ssize_t at, n = stages_size(w)

@@ -123,3 +123,65 @@ def test_a_hertz_contact_is_met_from_afar():
         truth = solve_ivp(rates, (0, 2), start, "DOP853", rtol=1e-12, atol=1e-13, first_step=1e-6).y[2:, -1]
         run = disc.solve(until=2 * far, parameters={"k": k}, initial={"q": [-far, b]})
         np.testing.assert_allclose(run["p"][-1], truth, rtol=0, atol=1e-8 + 1e-14 * far)
+
+
+@functools.cache
+def rectifier():
+    rate = "max(sin(2 * pi * t) - v, 0) / resistance - v / 100"
+    return built(group={"v": "R"}, parameters={"resistance": 1}, vector_field=rate, initial={"v": 0.3})
+
+
+def test_a_stiff_one_sided_term_lets_go():
+    draws = 25
+    rng = np.random.default_rng(1)
+    for resistance, start in zip(
+        10 ** rng.uniform(-8.5, -6, draws), rng.choice([0, 100, 1e4], draws), strict=True
+    ):
+        run = rectifier().solve(start=start, until=start + 5, parameters={"resistance": resistance})
+        # It lets go where the source falls as fast as the load would draw it down.
+        angle = np.arctan(1 / (200 * np.pi))
+        truth = np.cos(angle) * np.exp(-(0.75 - angle / (2 * np.pi)) / 100)
+        assert run["v"][-1] == pytest.approx(truth, abs=1e-9 + resistance), (resistance, start)
+        assert run.stats["steps"] < 3000
+
+
+@slow
+def test_what_has_precipitated_stays():
+    draws = 40
+    rates = {"c": "cos(t) - k * max(c - limit, 0)", "s": "k * max(c - limit, 0)"}
+    given = {"k": 1, "limit": 0.5}
+    vessel = built(group={"c": "R", "s": "R"}, parameters=given, vector_field=rates, initial={"c": 0, "s": 0})
+    rng = np.random.default_rng(0)
+    for k, limit in zip(10 ** rng.uniform(6, 9, draws), rng.uniform(0.05, 0.95, draws), strict=True):
+        run = vessel.solve(until=4, parameters={"k": k, "limit": limit})
+        assert run["s"][-1] == pytest.approx(1 - limit, abs=1e-10), (k, limit)
+
+
+@slow
+def test_a_diode_gives_the_same_at_a_late_start():
+    draws = 20
+    rate = "(Is * (exp((A * sin(100 * pi * t) - v) / 0.026) - 1) - v / R) / C"
+    names = ("Is", "C", "R", "A")
+    diode = built(group={"v": "R"}, parameters=dict.fromkeys(names, 1), vector_field=rate, initial={"v": 0})
+    rng, times = np.random.default_rng(0), np.arange(1, 30) / 512
+    for values in 10 ** rng.uniform([-13, -8, 3, 0], [-9, -5, 5, 2.5], (draws, 4)):
+        given, start = dict(zip(names, values, strict=True)), rng.choice([100, 3600, 86400])
+        early, late = (diode.solve(start=t, at=t + times, parameters=given) for t in (0, start))
+        np.testing.assert_allclose(late["v"], early["v"], rtol=0, atol=1e-7 * given["A"])
+        assert late.stats["steps"] <= 3 * early.stats["steps"]
+
+
+@slow
+def test_a_stiff_lag_has_no_false_events():
+    draws = 20
+    lag = built(
+        group={"x": "R", "y": "R"},
+        parameters={"k": 1, "level": 0.5},
+        vector_field={"x": "k * (sin(t) - x)", "y": "1 if x > level else 0"},
+        initial={"x": 0, "y": 0},
+        events={"lag": {"when": "sin(t) - x"}},
+    )
+    rng = np.random.default_rng(0)
+    for k, level in zip(10 ** rng.uniform(4, 9, draws), rng.uniform(0.1, 0.95, draws), strict=True):
+        found = lag.solve(until=6 * np.pi, parameters={"k": k, "level": level}).events["lag"].t
+        np.testing.assert_allclose(found, np.pi * (0.5 + np.arange(6)) + 1 / k, rtol=0, atol=1e-11 * k)

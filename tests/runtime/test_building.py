@@ -129,7 +129,7 @@ def test_a_module_opens_with_its_problem_and_its_step():
         "r[j] = K[j] - h*",
     ):
         assert part in screen
-    assert text.index("void correction(") < text.index("==== Declarations") < text.index("mask sweep(")
+    assert text.index("void formula_correction(") < text.index("==== Declarations") < text.index("mask sweep(")
 
 
 @pytest.mark.parametrize(
