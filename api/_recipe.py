@@ -29,21 +29,21 @@ class Recipe:
     def identity(self) -> str:
         return cache.digest(self._digest, self._method, generator_digest())
 
-    def files(self, rare: bool) -> dict[str, str]:
-        key = cache.digest(self.identity, str(rare))
-        files = json.loads(remembered(key, self.label, ".json", lambda: json.dumps(self._write(rare))))
+    def files(self, fallback: bool) -> dict[str, str]:
+        key = cache.digest(self.identity, str(fallback))
+        files = json.loads(remembered(key, self.label, ".json", lambda: json.dumps(self._write(fallback))))
         return {**files, "solver.h": _solver()}
 
-    def _write(self, rare: bool) -> dict[str, str]:
+    def _write(self, fallback: bool) -> dict[str, str]:
         with collection_paused():
             from .codegen.claims import checks_of
             from .codegen.emit.module import library
             from .codegen.scheme.derivation import Derivation
 
             problem = self._problem = self._problem or pickle.loads(self._pickled)
-            model = problem._model() if rare else buildable(problem)
-            attached = {} if rare else {"structure": problem._structure, "checks": checks_of(model)}
-            return library(Derivation(model, methods.method(self._method)), attached, rare)
+            model = problem._model() if fallback else buildable(problem)
+            attached = {} if fallback else {"structure": problem._structure, "checks": checks_of(model)}
+            return library(Derivation(model, methods.method(self._method)), attached, fallback)
 
     def __getstate__(self) -> dict[str, Any]:
         # Reading a problem takes longer than a short batch, and a worker mostly has the kernel already.

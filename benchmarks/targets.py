@@ -5,8 +5,8 @@ import sys
 from dataclasses import replace
 from fractions import Fraction
 
+import adaptive
 import builds
-import chosen as chosen_steps
 import forcing
 import mechanisms
 import memory
@@ -30,9 +30,7 @@ MEASURES = {
     "threads": (speed.threads, 0.6),
     "batch": (speed.batch, 1.0),
     "call": (speed.call, 0.7),
-    **{
-        f"chosen-{name}": (chosen_steps.against_fixed, 1.5) for name in ("pendulum", "top", "elastic", "body")
-    },
+    **{f"adaptive-{name}": (adaptive.against_fixed, 1.5) for name in ("pendulum", "top", "elastic", "body")},
     "driven": (forcing.against_heyoka, 1.0),
     "signal": (forcing.long_signal, 2),
     "warm-run": (speed.warm_run, 5),

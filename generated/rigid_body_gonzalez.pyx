@@ -2012,6 +2012,7 @@ cdef extern from *:
         MODAL "LDG_MODAL"  # whether the error of a step can be read off its polynomial
         SWITCHES "LDG_SWITCHES"  # whether the vector field has switches that read the state
         ENERGY_MAY_JUMP "LDG_ENERGY_MAY_JUMP"  # whether the value of H may change at a switch
+        FIELD_MAY_JUMP "LDG_FIELD_MAY_JUMP"  # whether that of the vector field may
         IMPULSES "LDG_IMPULSES"  # whether a Lagrangian may jump
         SPLITS "LDG_SPLITS"  # whether a momentum or a constraint may change at a switch
         FEATURES "LDG_FEATURES"  # whether exponents or denominators bound an adaptive step
@@ -2024,13 +2025,13 @@ cdef extern from *:
         KICKS "LDG_KICKS"  # whether there are momenta, whose share of the flow can restore H
         CHEAP_FIELD "LDG_CHEAP_FIELD"  # whether iterating without the correction saves time
         FREEZES "LDG_FREEZES"  # whether the correction may be held while the iteration ends
-        TURNS "LDG_TURNS"  # whether all charts are linear, so that an iteration may work on the stages' states
+        GAUSS_SEIDEL "LDG_GAUSS_SEIDEL"  # whether all charts are linear, so that an iteration may work on the stages' states
         SECOND_HALF "LDG_SECOND_HALF"  # coordinates of a site that it then updates after the others
         SEPARABLE "LDG_SEPARABLE"  # whether each half reads only the other
         SHARED "LDG_SHARED"  # values that their rates take from those of the others
         DENSE_NEWTON "LDG_DENSE_NEWTON"  # whether Newton's method may keep a Jacobian
         NEWTON_FIRST "LDG_NEWTON_FIRST"  # whether that costs less than the iterations that it saves
-        WHOLE "LDG_WHOLE"  # whether this build has the rare parts
+        WITH_FALLBACKS "LDG_WITH_FALLBACKS"  # whether this build has the fallback solvers
         BLOCKS "LDG_BLOCKS"  # vectors of lanes that hold the stages
         POINT_BLOCKS "LDG_POINT_BLOCKS"  # the quadrature's nodes
         SAMPLE_BLOCKS "LDG_SAMPLE_BLOCKS"  # the samples
@@ -2115,7 +2116,7 @@ cdef extern from * nogil:
     real extrapolated "ldg_extrapolated"(real, const real*, Py_ssize_t, int)
     real held "ldg_held"(Table, Py_ssize_t, real)
     Py_ssize_t to_integer "ldg_to_integer"(real)
-    # turns.h
+    # gauss_seidel.h
     void place_all "ldg_place_all"(Work*, const real*)
     Peak renew "ldg_renew"(Work*, const real*, double, mask, int, Peak)
     # elementary.h
@@ -2300,7 +2301,7 @@ cdef struct Slice:
     int solver
     double passed
     double seconds
-    flag timed
+    flag has_times
     Py_ssize_t every
     double* times
     Py_ssize_t time_count
@@ -2342,7 +2343,7 @@ cdef extern from *:
         double effort  # what that has cost so far, in iterations
         double shrinkage  # the factor by which its first iterations shrank their change
         int shrinkings  # and how many those were
-        flag in_turns  # whether the stages are in `states`
+        flag in_states  # whether the stages are in `states`
         flag factorised  # whether `inverse` is that of this step
         flag dependent  # whether the integrals are nearly dependent here
 
@@ -2481,7 +2482,7 @@ cdef extern from *:
         real* inverse_weights
         real* ones  # the Euclidean ones
         real* weighted  # the unknowns times the automatic weights
-        real* gauge  # room for sizes by coordinate
+        real* temp  # temporary vectors, which no function expects to outlast a call
         real* gradient  # the integrals' differentials, then the moves that change them
         real* c  # the centre of the chart
         real* end  # the end of the step, as the stages see it
@@ -2489,7 +2490,7 @@ cdef extern from *:
         real* held  # p of members whose correction is frozen
         real* eta  # the weighted sum of the stages
         real* y  # the stages in the chart
-        real* states  # or as states, while the iteration takes turns
+        real* states  # or as states, during a Gauss-Seidel iteration
         real* zero
         real* listed  # room for `order`
         real* points  # the quadrature's nodes in the chart
@@ -2531,7 +2532,7 @@ cdef extern from *:
         flag projected  # whether it was projected
         flag has_guess  # whether `guess` is filled in
         flag guess_has_end  # whether it is to be used with `guess_of_end`
-        flag lacking  # whether the step under way needs the rare parts, which are not there yet
+        flag lacking  # whether the step under way needs the fallback solvers, which are not there yet
         flag halted  # set by another thread: let the step under way fail, and forget it
         flag out_of_range  # whether an index is
         Py_ssize_t bad_place  # if so, the first such
@@ -2543,17 +2544,17 @@ cdef extern from *:
         Py_ssize_t observed_size
         Py_ssize_t restart  # the most vectors of the Krylov space
         Py_ssize_t second_half  # where that begins in `order`
-        Py_ssize_t* order  # each coordinate and its place in a state, in the order of their turns
+        Py_ssize_t* order  # each coordinate and its place in a state, in the order of their updates
         real* parameter
-        Py_ssize_t* whole  # the parameters as integers
+        Py_ssize_t* integers  # the parameters as integers
         real* observed  # the distance from the space, the further integrals and the outputs
         double* tables  # of samples
         real* scratch  # for the formulas' own arrays
         real* basis  # of the Krylov space
         double* hessenberg
         void* memory  # to release
-        void* rare_memory
-        void* rare  # the rare parts' functions, once they are there
+        void* fallback_memory
+        void* fallbacks  # the fallback solvers' functions, once they are there
         Iteration iteration
         Controller controller
         Path path
@@ -2599,7 +2600,7 @@ cdef inline real* time_at(Work* w, const real* point) noexcept nogil:
     return account_at(w, point) + <int>CLOCK
 
 
-cdef inline const real* pull_in(Work* w, const real* found) noexcept nogil:
+cdef inline const real* differential_in(Work* w, const real* found) noexcept nogil:
     return found + tangent_size(w)
 
 
@@ -2681,7 +2682,7 @@ cdef Py_ssize_t lay_out(Work* w, real* memory) noexcept nogil:
     place(&w.switches.reference, memory, &used, SWITCHES * state)
     place(&w.switches.earlier, memory, &used, SWITCHES * state)
     place(&w.switches.impulse, memory, &used, IMPULSES * 7 * state)
-    place(&w.gauge, memory, &used, 6 * tangent)
+    place(&w.temp, memory, &used, 6 * tangent)
     place(&w.gradient, memory, &used, (2 * INTEGRALS + KICKS) * tangent)
     place(&w.c, memory, &used, state)
     place(&w.end, memory, &used, state)
@@ -2689,11 +2690,11 @@ cdef Py_ssize_t lay_out(Work* w, real* memory) noexcept nogil:
     place(&w.held, memory, &used, (MEMBERS > 1) * FREEZES * INTEGRALS * BLOCKS * tangent)
     place(&w.eta, memory, &used, tangent)
     place(&w.y, memory, &used, BLOCKS * tangent)
-    place(&w.states, memory, &used, TURNS * BLOCKS * state)
-    place(&w.iteration.push, memory, &used, TURNS * BLOCKS * tangent)
-    place(&w.iteration.fineness, memory, &used, TURNS * tangent)
-    place(&w.zero, memory, &used, (TURNS + MAY_WEIGH > 0) * tangent)
-    place(&w.listed, memory, &used, TURNS * 2 * tangent)
+    place(&w.states, memory, &used, GAUSS_SEIDEL * BLOCKS * state)
+    place(&w.iteration.push, memory, &used, GAUSS_SEIDEL * BLOCKS * tangent)
+    place(&w.iteration.fineness, memory, &used, GAUSS_SEIDEL * tangent)
+    place(&w.zero, memory, &used, (GAUSS_SEIDEL + MAY_WEIGH > 0) * tangent)
+    place(&w.listed, memory, &used, GAUSS_SEIDEL * 2 * tangent)
     place(&w.points, memory, &used, POINT_BLOCKS * tangent)
     place(&w.pulled, memory, &used, POINT_BLOCKS * INTEGRALS * tangent)
     place(&w.average, memory, &used, (POINTS > 0) * INTEGRALS * BLOCKS * tangent)
@@ -2702,7 +2703,7 @@ cdef Py_ssize_t lay_out(Work* w, real* memory) noexcept nogil:
     return used
 
 
-cdef Py_ssize_t lay_out_rare(Work* w, real* memory) noexcept nogil:
+cdef Py_ssize_t lay_out_fallbacks(Work* w, real* memory) noexcept nogil:
     cdef Py_ssize_t used = 0, state = state_size(w), tangent = tangent_size(w)
     place(&w.derivatives, memory, &used, derivatives_size(w))
     place(&w.unit, memory, &used, tangent)
@@ -2757,7 +2758,7 @@ cdef extern from "<float.h>":
     # Where they change unevenly, by ROUGH_SLOPE sqrt(size * motion) times that. This keeps a driven balance at 1e-14.
     const double ROUGH_SLOPE "0.03"
     # Twice BEST_CONTRACTION, so that a usual iteration needs no closer look until it may have ended.
-    const double BRISK "0.6"
+    const double CLEAR_CONTRACTION "0.6"
     # After a change of half their scales, the unknowns' sizes are wrong by up to a factor of 2, and are taken anew.
     const double STALE_CHANGE "0.5"
     # The same holds for a change this many times their motion, since a change may fall by this in one iteration.
@@ -2854,7 +2855,7 @@ cdef extern from "<float.h>":
     const double ENDLESS "1e10"
 
 cdef enum:
-    # At BRISK, this many iterations gain thirteen digits. Bisection gains a double's 53 bits in as many.
+    # At CLEAR_CONTRACTION, this many iterations gain thirteen digits. Bisection gains a double's 53 bits in as many.
     MOST_ITERATIONS = 60
     # For a loop that nothing else can take over from. At NO_CONTRACTION this many reach rounding.
     MOST_TRIES = 400
@@ -2868,7 +2869,7 @@ cdef enum:
     # Steps that a solver is kept before it is doubted, so that a failed try wastes under a tenth of the time.
     SOLVER_PATIENCE = 32
     # Disturbed states from which the noise of the right side is measured. The largest of four is rarely far too small.
-    SHAKES = 4
+    DISTURBANCES = 4
     # GMRES with fewer vectors stalls even on a mild step. With more, orthogonalising costs ten times the derivatives.
     LEAST_KRYLOV_VECTORS = 10
     MOST_KRYLOV_VECTORS = 150
@@ -3045,7 +3046,7 @@ cdef inline void uncorrected(Work* w, const real* x, const real* k, real* out) n
 
 cdef void right_side_here "ldg_right_side_here"(Work* w, const real* x, const real* k, real* out) noexcept nogil:
     # f at each stage. It also finds the corrections w.alpha and their directions w.p.
-    cdef bint placed = TURNS and w.iteration.in_turns
+    cdef bint placed = GAUSS_SEIDEL and w.iteration.in_states
     if weighs(w):
         probe_start(w)
     formula_stage_terms(w, x, carry_at(w, x), k, out, weighs(w), placed)
@@ -3171,27 +3172,27 @@ cdef inline void precondition(Work* w, real* r) noexcept nogil:
     blend(w.from_modes, BLOCKS, STAGES, solved, n, r)
 
 
-cdef inline void steer(Work* w, double h, real* r) noexcept nogil:
+cdef inline void apply_dense_inverse(Work* w, double h, real* r) noexcept nogil:
     # The residual r becomes Newton's update.
     if not w.iteration.factorised:
         factorise(w, h)
     precondition(w, r)
 
 
-# ==== Updating in turns =============================================================================
+# ==== Block Gauss-Seidel iteration ==================================================================
 
 # Where all charts are linear, a stage is the state x + A K. An iteration then keeps the stages' states up to date
 # as it goes, in one pass over memory, and its second half already sees what the first has changed.
 
-cdef void order_turns(Work* w) noexcept nogil:
+cdef void order_coordinates(Work* w) noexcept nogil:
     # List each coordinate with its place in a state, those of the first half first.
     cdef Py_ssize_t d, half, count = 0, n = tangent_size(w)
-    formula_places(w, w.gauge)
+    formula_places(w, w.temp)
     for half in range(2):
         w.second_half = count
         for d in range(n):
-            if first(w.gauge[n + d]) == half:
-                w.order[2 * count], w.order[2 * count + 1] = d, <Py_ssize_t>first(w.gauge[d])
+            if first(w.temp[n + d]) == half:
+                w.order[2 * count], w.order[2 * count + 1] = d, <Py_ssize_t>first(w.temp[d])
                 count += 1
 
 
@@ -3213,7 +3214,7 @@ cdef inline void rescale(Work* w, mask members, bint corrects) noexcept nogil:
     w.iteration.motion = choose(members, max_across(smaller(splat(1.0), motion)), w.iteration.motion)
 
 
-cdef inline void begin_turns(Work* w, const real* x, mask live) noexcept nogil:
+cdef inline void begin_gauss_seidel(Work* w, const real* x, mask live) noexcept nogil:
     cdef Py_ssize_t b, size = state_size(w)
     if size > tangent_size(w):
         for b in range(BLOCKS):
@@ -3238,7 +3239,7 @@ cdef inline real hold_push(Work* w, double h, mask live) noexcept nogil:
     return max_across(height(size))
 
 
-cdef inline real take_turns(Work* w, const real* x, double h, mask live, bint has_field) noexcept nogil:
+cdef inline real gauss_seidel_iteration(Work* w, const real* x, double h, mask live, bint has_field) noexcept nogil:
     # One iteration, whose first half may be in w.f already. Gives the change.
     cdef Py_ssize_t b, n = tangent_size(w), size = state_size(w)
     cdef Peak peak
@@ -3278,9 +3279,9 @@ cdef inline void apply_newton_inverse(Work* w, double h, real* r) noexcept nogil
     # With a Jacobian, the residual r becomes Newton's update. Without one, it is the update as it stands.
     if uses_jacobian(w):
         if NEWTON_FIRST:
-            steer(w, h, r)
-        elif has_rare_parts(w):
-            rare(w).steer(w, h, r)
+            apply_dense_inverse(w, h, r)
+        elif has_fallbacks(w):
+            fallbacks(w).apply_dense_inverse(w, h, r)
 
 
 cdef inline real update(Work* w, double h, mask live, bint corrects) noexcept nogil:
@@ -3392,13 +3393,13 @@ cdef inline void note_contraction(Work* w, double change, double ratio, int n) n
         w.iteration.shrinkings += 1
 
 
-cdef inline bint goes_briskly(Work* w, double change, double correction) noexcept nogil:
+cdef inline bint contracts_clearly(Work* w, double change, double correction) noexcept nogil:
     # Whether a single member plainly contracts and is not there yet. `correction` is negative if none is to come.
     cdef double before = first(w.iteration.change), aim = last_digit()
     cdef double expected = before * lesser(first(w.head[CONTRACTION]), 1.0)
     if correction >= 0:
         aim = greater(aim, greater(HALF_DIGITS * first(w.iteration.motion), correction))
-    if change < BRISK * before and change * greater(change, expected) > aim * before:
+    if change < CLEAR_CONTRACTION * before and change * greater(change, expected) > aim * before:
         w.head[CONTRACTION] = splat(change / before)
         return True
     return False
@@ -3412,15 +3413,15 @@ cdef mask sweep(Work* w, const real* x, double h, mask live, Phase phase) noexce
     cdef real change, ratio, left, best = splat(INFINITY), waited = splat(0.0)
     cdef real size = w.head[CORRECTION], last_size = size
     cdef mask done, stuck, better, settled, onward = never()
-    cdef bint turns = TURNS and not uses_jacobian(w)
-    if turns and phase != FULL and phase != FROZEN:
-        begin_turns(w, x, live)
-    w.iteration.in_turns = turns
+    cdef bint by_halves = GAUSS_SEIDEL and not uses_jacobian(w)
+    if by_halves and phase != FULL and phase != FROZEN:
+        begin_gauss_seidel(w, x, live)
+    w.iteration.in_states = by_halves
     for n in range(MOST_TRIES if w.solver == FIXED_POINT else MOST_ITERATIONS):
         if not any_member(live) or abandoned(w):
             break
         if phase == BARE or (CHEAP_FIELD and phase != FULL):
-            if not turns:
+            if not by_halves:
                 uncorrected(w, x, w.k, w.f)
         else:
             right_side(w, x, w.k, w.f)
@@ -3433,18 +3434,18 @@ cdef mask sweep(Work* w, const real* x, double h, mask live, Phase phase) noexce
             if KEEPS_ENERGY:
                 hold_correction(w, h, live)
             if CHEAP_FIELD:
-                if turns and n:
+                if by_halves and n:
                     rescale(w, live, True)
-                size = hold_push(w, h, live) if turns else correction_size(w, h)
+                size = hold_push(w, h, live) if by_halves else correction_size(w, h)
                 w.head[CORRECTION] = choose(live, size, w.head[CORRECTION])
-        if turns:
-            change = take_turns(w, x, h, live, phase == FULL)
+        if by_halves:
+            change = gauss_seidel_iteration(w, x, h, live, phase == FULL)
         else:
             change = update(w, h, live, KEEPS_ENERGY and (phase == FULL or phase == FROZEN))
         w.head[ITERATIONS] += choose(live, splat(1.0), splat(0.0))
 
         if MEMBERS == 1 and phase != FULL and (n or phase == FROZEN) and not first(waited):
-            if goes_briskly(w, first(change), first(size) if phase == ROUGH else -1.0):
+            if contracts_clearly(w, first(change), first(size) if phase == ROUGH else -1.0):
                 best = w.iteration.change = change
                 if w.adaptive:
                     note_contraction(w, first(change), first(w.head[CONTRACTION]), n)
@@ -3472,7 +3473,7 @@ cdef mask sweep(Work* w, const real* x, double h, mask live, Phase phase) noexce
             onward, done = either(onward, settled), either(done, settled)
         stuck = without(both(live, stuck), done)
         w.iteration.failed, live = either(w.iteration.failed, stuck), without(live, either(done, stuck))
-    w.iteration.failed, w.iteration.in_turns = either(w.iteration.failed, live), False
+    w.iteration.failed, w.iteration.in_states = either(w.iteration.failed, live), False
     return onward
 
 
@@ -3490,7 +3491,7 @@ cdef mask converge_here "ldg_converge_here"(Work* w, const real* x, double h, ma
     return w.iteration.failed
 
 
-cdef inline int shake(unsigned int* bits) noexcept nogil:
+cdef inline int random_integer(unsigned int* bits) noexcept nogil:
     # From -4 to 3, as the top bits of a linear congruence.
     bits[0] = bits[0] * 1664525 + 1013904223
     return <int>(bits[0] >> 29) - 4
@@ -3509,7 +3510,7 @@ cdef void disturb_start(Work* w, const real* x, unsigned int* bits) noexcept nog
     cdef Py_ssize_t d
     copy(w.nearby, x, point_size(w))
     for d in range(state_size(w)):
-        w.nearby[d] = x[d] * (1.0 + EPS * shake(bits))
+        w.nearby[d] = x[d] * (1.0 + EPS * random_integer(bits))
 
 
 cdef inline real largest_difference(Work* w, const real* a, const real* b, Py_ssize_t d) noexcept nogil:
@@ -3530,7 +3531,7 @@ cdef void allow_for_noise(Work* w, const real* x, double h) noexcept nogil:
     if not uses_jacobian(w) and not uses_radau(w):
         allow_for_rounding(w, h)
     corrected(w, x, w.k, w.spare)
-    for _ in range(SHAKES):
+    for _ in range(DISTURBANCES):
         disturb_start(w, x, &bits)
         corrected(w, w.nearby, w.k, w.f)
         for d in range(tangent_size(w)):
@@ -3550,7 +3551,7 @@ cdef double stiffness(Work* w, double h) noexcept nogil:
     cdef double length, growth = 0.0
     cdef int n
     for at in range(stages_size(w)):
-        w.relaxed[at] = splat(shake(&bits) + 0.5) / w.unit[at % tangent_size(w)]
+        w.relaxed[at] = splat(random_integer(&bits) + 0.5) / w.unit[at % tangent_size(w)]
     for n in range(2 * POWER_STEPS):
         apply_slope(w, w.relaxed, w.sloped)
         length = sqrt(inner(w, w.sloped, w.sloped))
@@ -3668,7 +3669,7 @@ cdef inline void apply_preconditioner(Work* w, double h, real* r) noexcept nogil
         relax(w, h, r)
 
 
-cdef double gmres(Work* w, const real* x, double h, double norm, bint steered, real* out) noexcept nogil:
+cdef double gmres(Work* w, const real* x, double h, double norm, bint preconditioned, real* out) noexcept nogil:
     # Newton's update for the residual in w.basis, whose length is `norm`. Gives the share that is left.
     cdef Py_ssize_t i, j, n = 0, size = stages_size(w), room = w.restart + 1
     cdef double* cosine = w.hessenberg + room * room
@@ -3682,7 +3683,7 @@ cdef double gmres(Work* w, const real* x, double h, double norm, bint steered, r
     while n < w.restart and fabs(side[n]) > LINEAR_TOLERANCE * norm and not abandoned(w):
         v, column = w.basis + (n + 1) * size, w.hessenberg + n * room
         copy(out, v - size, size)
-        if steered:
+        if preconditioned:
             apply_preconditioner(w, h, out)
         corrected_slope(w, x, w.k, out, v)
         w.iteration.effort += DERIVATIVE_EFFORT + n * PRODUCT_EFFORT
@@ -3705,7 +3706,7 @@ cdef double gmres(Work* w, const real* x, double h, double norm, bint steered, r
         for i in range(j):
             side[i] -= side[j] * w.hessenberg[j * room + i]
         combine(w, out, 1.0, out, side[j], w.basis + j * size)
-    if steered:
+    if preconditioned:
         apply_preconditioner(w, h, out)
     return fabs(side[n]) / norm
 
@@ -3725,16 +3726,16 @@ cdef bint is_noise(Work* w, const real* delta) noexcept nogil:
 
 cdef void pool(Work* w, const real* values, real* out) noexcept nogil:
     # The largest magnitude within each run of coordinates, at any site.
-    formula_parts(w, values, w.gauge + 5 * tangent_size(w) if FAMILY else out)
+    formula_parts(w, values, w.temp + 5 * tangent_size(w) if FAMILY else out)
     if FAMILY:
-        formula_peaks(w, w.gauge + 5 * tangent_size(w), out)
+        formula_peaks(w, w.temp + 5 * tangent_size(w), out)
 
 
 cdef bint is_rounding(Work* w, const real* residual, const real* scale, double roundings) noexcept nogil:
     # Whether a residual is within so many roundings of these scales. A linear solve spreads the noise of one site
     # over its family, so the largest of each count.
     cdef Py_ssize_t b, d, n = tangent_size(w)
-    cdef real* left = w.gauge
+    cdef real* left = w.temp
     cdef real* size = left + n
     for d in range(n):
         left[d], size[d] = splat(0.0), splat(0.0)
@@ -3755,14 +3756,14 @@ cdef bint is_solved(Work* w, double h, const real* residual) noexcept nogil:
     cdef Py_ssize_t d, n = tangent_size(w)
     probe_start(w)
     for d in range(n):
-        w.gauge[4 * n + d] = (BOUND_AS_SCALE * fabs(h)) * noise_in(w, w.before)[d]
-    return is_rounding(w, residual, w.gauge + 4 * n, EPS)
+        w.temp[4 * n + d] = (BOUND_AS_SCALE * fabs(h)) * noise_in(w, w.before)[d]
+    return is_rounding(w, residual, w.temp + 4 * n, EPS)
 
 
 cdef bint newton_krylov(Work* w, const real* x, double h) noexcept nogil:
     # Newton's method with the exact Jacobian, damped until the residual falls.
     cdef double norm, left, change, damping, after = 0.0
-    cdef bint steered = False
+    cdef bint preconditioned = False
     cdef int updates
     begin_step(w, x, h)
     for updates in range(MOST_ITERATIONS):
@@ -3777,12 +3778,12 @@ cdef bint newton_krylov(Work* w, const real* x, double h) noexcept nogil:
             return True
         if DENSE_NEWTON:
             factorise(w, h)
-            steered = fabs(first(sum_across(w.inverse[0]))) < INFINITY
+            preconditioned = fabs(first(sum_across(w.inverse[0]))) < INFINITY
         elif not updates:
-            steered = can_relax(w, h, w.basis, norm)
-        elif steered:
+            preconditioned = can_relax(w, h, w.basis, norm)
+        elif preconditioned:
             w.iteration.stiffness = stiffness(w, h)
-        left = gmres(w, x, h, norm, steered, w.direction)
+        left = gmres(w, x, h, norm, preconditioned, w.direction)
         if abandoned(w):
             break
         change = relative_size(w, w.direction)
@@ -4020,6 +4021,15 @@ cdef void guess_straight(Work* w, double h) noexcept nogil:
             w.k[b * n + d] = h * w.before[d]
 
 
+cdef void guess_by_secant(Work* w, double h) noexcept nogil:
+    # Guess w.k from the mean rate of the last step, or as zero if there was none.
+    cdef Py_ssize_t b, n = tangent_size(w)
+    cdef double last = first(w.head[LAST_STEP])
+    clear(w.k, stages_size(w))
+    for b in range(BLOCKS if last else 0):
+        add_multiple(w.k + b * n, splat(h / last), increment(w, w.last, w.eta), n)
+
+
 cdef inline void anticipate(Work* w) noexcept nogil:
     # Improve the guess by what such guesses missed in the last steps.
     cdef Py_ssize_t at, n = stages_size(w)
@@ -4074,7 +4084,7 @@ cdef inline void look_inside(Work* w, const real* point, real* time, real* energ
         energy[0], drive[0], w.band[0] = values[0], drives[0], larger(w.band[0], values[<int>INTEGRALS])
 
 
-cdef inline void open_books(Work* w, const real* x, double h) noexcept nogil:
+cdef inline void begin_balance(Work* w, const real* x, double h) noexcept nogil:
     # What a driven step aims at. That is a little off H(x), so that the roundings of the steps do not add up.
     cdef real* aim = account_at(w, x) + <int>AIM
     cdef real drive, power = splat(0.0), energy = integrals_at(w, x)[0]
@@ -4088,7 +4098,7 @@ cdef inline void open_books(Work* w, const real* x, double h) noexcept nogil:
     if KEEPS_ENERGY:
         probe_start(w)
         for d in range(tangent_size(w)):
-            power += magnitude(pull_in(w, w.before)[d]) * speed_in(w, w.before)[d]
+            power += magnitude(differential_in(w, w.before)[d]) * speed_in(w, w.before)[d]
         w.leeway = larger(splat(0.0), (HALF_DIGITS * fabs(h)) * power)
         w.target[0] += within((aim[0] - energy) + aim[1], w.leeway)
 
@@ -4104,7 +4114,7 @@ cdef inline void mean_powers(Work* w, const real* x, real* means) noexcept nogil
     formula_mean_powers(w, x, carry_at(w, x), w.k, means, weighs(w) and any_member(corrects))
 
 
-cdef real close_books(Work* w, const real* x, real* out) noexcept nogil:
+cdef real end_balance(Work* w, const real* x, real* out) noexcept nogil:
     # Fill in the account of the point `out`, which ends the step just solved. Gives what H misses of its balance.
     cdef real* account = account_at(w, out)
     cdef real* aim = account + <int>AIM
@@ -4157,7 +4167,7 @@ cdef inline bint knows_speeds(Work* w) noexcept nogil:
     # Whether the start is probed in any case, and tells what the stages are like, as it does not in a stiff step.
     if MEMBERS == 1 and w.adaptive:
         return not uses_radau(w)
-    return TURNS and MUST_WEIGH and first(w.head[MODE]) == PLAIN
+    return GAUSS_SEIDEL and MUST_WEIGH and first(w.head[MODE]) == PLAIN
 
 
 cdef void begin_step(Work* w, const real* x, double h) noexcept nogil:
@@ -4185,7 +4195,7 @@ cdef void begin_step(Work* w, const real* x, double h) noexcept nogil:
     if adaptive and KEEPS_ENERGY:
         return
     if DRIVEN:
-        open_books(w, x, h)
+        begin_balance(w, x, h)
     elif DISSIPATIVE:
         w.target[0] = integrals_at(w, x)[0]
 
@@ -4200,7 +4210,7 @@ cdef mask finish_step(Work* w, const real* x, real* out) noexcept nogil:
     set_time(w, out, first(w.arrival))
     measure_point(w, out)
     if ACCOUNTS and is_complete:
-        miss = close_books(w, x, out)
+        miss = end_balance(w, x, out)
         total = 0.0 * imbalance(w, out)
     for d in range(state_size(w) + INTEGRALS):
         total += 0.0 * out[d]
@@ -4253,15 +4263,15 @@ cdef bint scale_by_motion(Work* w, mask members) noexcept nogil:
     if not any_member(found):
         return False
     for d in range(n):
-        w.gauge[d] = splat(0.0)
+        w.temp[d] = splat(0.0)
         for b in range(BLOCKS):
-            w.gauge[d] = larger(w.gauge[d], max_across(magnitude(w.k[b * n + d])))
-    formula_level(w, w.gauge, w.gauge + n)
+            w.temp[d] = larger(w.temp[d], max_across(magnitude(w.k[b * n + d])))
+    formula_level(w, w.temp, w.temp + n)
     found = never()
     for d in range(n):
-        wakes = both(both(members, equal(w.iteration.largest[d], splat(0.0))), is_finite(w.gauge[n + d]))
-        w.iteration.scale[d] += choose(wakes, HALF_DIGITS * w.gauge[n + d], splat(0.0))
-        found = either(found, both(wakes, less(splat(0.0), w.gauge[n + d])))
+        wakes = both(both(members, equal(w.iteration.largest[d], splat(0.0))), is_finite(w.temp[n + d]))
+        w.iteration.scale[d] += choose(wakes, HALF_DIGITS * w.temp[n + d], splat(0.0))
+        found = either(found, both(wakes, less(splat(0.0), w.temp[n + d])))
     return any_member(found)
 
 
@@ -4276,7 +4286,11 @@ cdef mask iterate(Work* w, const real* x, double h, real* out) noexcept nogil:
         failed = converge(w, x, h, failed)
     if any_member(failed) and (MEMBERS > 1 or not w.iteration.dependent) and not abandoned(w):
         if MEMBERS == 1 and w.adaptive:
-            failed = converge(w, x, h, failed) if measure_stage_noise(w, x, h) else failed
+            if measure_stage_noise(w, x, h) and not any_member(converge(w, x, h, failed)):
+                # The stages at which it stalled may have been far off, so the noise must hold at these too.
+                begin_step(w, x, h)
+                measure_stage_noise(w, x, h)
+                failed = converge(w, x, h, failed)
         else:
             allow_for_noise(w, x, h)
             for a in range(INTEGRALS):
@@ -4303,7 +4317,7 @@ cdef bint near_an_extremum(Work* w) noexcept nogil:
     cdef real slope = splat(0.0)
     probe_start(w)
     for d in range(tangent_size(w)):
-        slope += magnitude(pull_in(w, w.before)[d]) * w.iteration.scale[d]
+        slope += magnitude(differential_in(w, w.before)[d]) * w.iteration.scale[d]
     return EPS * first(slope) < FLAT_ENERGY * first(bands_at(w, w.here)[0])
 
 
@@ -4311,10 +4325,10 @@ cdef inline bint projects_instead(Work* w, const real* x, double h, real* out) n
     # At a steady spin the level of H is thinner than a step's error, and no correction finds it.
     if not PROJECTS or INTEGRALS > 1 or MEMBERS > 1 or abandoned(w):
         return False
-    return near_an_extremum(w) and has_rare_parts(w) and rare(w).project(w, x, h, out, False)
+    return near_an_extremum(w) and has_fallbacks(w) and fallbacks(w).project(w, x, h, out, False)
 
 
-cdef bint rescue(Work* w, const real* x, double h, real* out) noexcept nogil:
+cdef bint step_by_fallbacks(Work* w, const real* x, double h, real* out) noexcept nogil:
     # Ever slower and surer ways to take a step, for one member. A guess may mislead, so they start at zero.
     cdef bint iterates = first(w.head[MODE]) != KRYLOV
     if abandoned(w):
@@ -4322,7 +4336,7 @@ cdef bint rescue(Work* w, const real* x, double h, real* out) noexcept nogil:
     if projects_instead(w, x, h, out):
         return True
     if INTEGRALS > 1 and w.iteration.dependent:
-        if has_rare_parts(w) and rare(w).project(w, x, h, out, False):
+        if has_fallbacks(w) and fallbacks(w).project(w, x, h, out, False):
             return True
     elif iterates:
         use_jacobian(w)
@@ -4330,15 +4344,15 @@ cdef bint rescue(Work* w, const real* x, double h, real* out) noexcept nogil:
         if not any_member(iterate(w, x, h, out)):
             return True
     if w.solver != FIXED_POINT:
-        if not has_rare_parts(w):
+        if not has_fallbacks(w):
             return False
-        if rare(w).solve_hard(w, x, h, out):
+        if fallbacks(w).solve_hard(w, x, h, out):
             if iterates and not DENSE_NEWTON:
                 stay_with_krylov(w, SOLVER_PATIENCE)
             return True
     # Integrals can be too nearly dependent for the iteration before they are for the test.
     if INTEGRALS > 1 and not w.iteration.dependent and first(w.totals[INDEPENDENCE]) < NEARLY_DEPENDENT:
-        return has_rare_parts(w) and rare(w).project(w, x, h, out, False)
+        return has_fallbacks(w) and fallbacks(w).project(w, x, h, out, False)
     return False
 
 
@@ -4355,19 +4369,19 @@ cdef mask take_step(Work* w, const real* x, double h, real* out) noexcept nogil:
         stay_with_krylov(w, first(w.head[KRYLOV_STEPS]) - 1)
     if MEMBERS > 1:
         return failed
-    if any_member(failed) and not rescue(w, x, h, out):
+    if any_member(failed) and not step_by_fallbacks(w, x, h, out):
         return failed
     if PROJECTS and not w.projected and misses_integrals(w, out):
-        if not has_rare_parts(w):
+        if not has_fallbacks(w):
             return always()
-        rare(w).meet_integrals(w, out)
+        fallbacks(w).meet_integrals(w, out)
         return finish_step(w, x, out)
     if w.solver == AUTO and not any_member(failed) and first(w.head[ITERATIONS]) - before > SLOW_STEP:
         use_jacobian(w)
     return never()
 
 
-cdef inline mask sound_step(Work* w, double h, real* out) noexcept nogil:
+cdef inline mask step_with_small_correction(Work* w, double h, real* out) noexcept nogil:
     # Automatic weights can mend the energy of almost any step, even of one through a collision.
     cdef mask failed = take_step(w, w.here, h, out)
     if INTEGRALS > 1 or not KEEPS_ENERGY or not weighs(w) or w.projected:
@@ -4382,7 +4396,7 @@ cdef mask fixed_step(Work* w, double h, real* out, bint of_run) noexcept nogil:
     # A step from w.here whose length is given. Where the Euclidean weights have none, the automatic ones may.
     # They must not hide a jump in H, or a turn that is too long for the chart. Only a step of the run itself
     # looks for a jump, since that replaces its path.
-    cdef mask failed = sound_step(w, h, out)
+    cdef mask failed = step_with_small_correction(w, h, out)
     if MEMBERS > 1 or not any_member(failed) or abandoned(w):
         return failed
     if of_run and jumps_straight_ahead(w, h):
@@ -4390,7 +4404,7 @@ cdef mask fixed_step(Work* w, double h, real* out, bint of_run) noexcept nogil:
     elif MAY_WEIGH and not weighs(w) and turn_of(w, h) < RELIABLE_TURN:
         w.head[REWEIGHTED] = splat(1.0)
         guess_straight(w, h)
-        failed = sound_step(w, h, out)
+        failed = step_with_small_correction(w, h, out)
         w.head[REWEIGHTED] = splat(not any_member(failed))
     if SPLITS and of_run and any_member(failed):
         # A jump may lie off the straight way, as in a fall from rest.
@@ -4398,7 +4412,7 @@ cdef mask fixed_step(Work* w, double h, real* out, bint of_run) noexcept nogil:
     return failed
 
 
-# ==== Parts that may be compiled apart ==============================================================
+# ==== The fallback solvers, which may be compiled apart =============================================
 
 # A library is compiled in several units at once. These two are the functions of the same name with _here, in
 # whichever unit has them.
@@ -4409,27 +4423,27 @@ cdef extern from * nogil:
 
 # Most of a kernel's operations serve only hard steps. A build may leave them to a second one, which is made when
 # a run first needs it. They are always called through this table, so no bit depends on when that was.
-cdef struct RareParts:
-    void (*steer)(Work*, double, real*) noexcept nogil
+cdef struct Fallbacks:
+    void (*apply_dense_inverse)(Work*, double, real*) noexcept nogil
     bint (*solve_hard)(Work*, const real*, double, real*) noexcept nogil
     bint (*project)(Work*, const real*, double, real*, bint) noexcept nogil
     void (*meet_integrals)(Work*, real*) noexcept nogil
 
 
-cdef inline RareParts* rare(Work* w) noexcept nogil:
-    return <RareParts*>w.rare
+cdef inline Fallbacks* fallbacks(Work* w) noexcept nogil:
+    return <Fallbacks*>w.fallbacks
 
 
-cdef inline bint has_rare_parts(Work* w) noexcept nogil:
+cdef inline bint has_fallbacks(Work* w) noexcept nogil:
     # If not, the step under way is abandoned, and the runtime is asked for them.
-    w.lacking = w.rare == NULL
+    w.lacking = w.fallbacks == NULL
     return not w.lacking
 
 
-cdef flag add_rare_parts(Work* w) noexcept nogil:
-    cdef Py_ssize_t size = stages_size(w), scratch = extent(w, SCRATCH_EXTENT), arrays = lay_out_rare(w, NULL)
+cdef flag add_fallbacks(Work* w) noexcept nogil:
+    cdef Py_ssize_t size = stages_size(w), scratch = extent(w, SCRATCH_EXTENT), arrays = lay_out_fallbacks(w, NULL)
     cdef Py_ssize_t fitting = <Py_ssize_t>(KRYLOV_BYTES / (size * sizeof(real)))
-    cdef Py_ssize_t table = sizeof(RareParts) // sizeof(real) + 1
+    cdef Py_ssize_t table = sizeof(Fallbacks) // sizeof(real) + 1
     cdef real* memory
     if MEMBERS == 1:
         w.restart = min(STAGES * tangent_size(w), MOST_KRYLOV_VECTORS, max(LEAST_KRYLOV_VECTORS, fitting))
@@ -4438,16 +4452,16 @@ cdef flag add_rare_parts(Work* w) noexcept nogil:
         + (w.restart + 4.0) * (w.restart + 1) * sizeof(double))
     if not memory:
         return False
-    w.rare = w.rare_memory = memory
+    w.fallbacks = w.fallback_memory = memory
     w.scratch, w.basis = memory + table, memory + table + scratch + arrays
     w.hessenberg = <double*>(w.basis + (w.restart + 1) * size)
-    lay_out_rare(w, w.scratch + scratch)
+    lay_out_fallbacks(w, w.scratch + scratch)
     if DENSE_NEWTON and not NEWTON_FIRST:
-        rare(w).steer = steer
+        fallbacks(w).apply_dense_inverse = apply_dense_inverse
     if IMPLICIT and MEMBERS == 1:
-        rare(w).solve_hard = solve_hard
+        fallbacks(w).solve_hard = solve_hard
     if PROJECTS and MEMBERS == 1:
-        rare(w).project, rare(w).meet_integrals = project, meet_integrals
+        fallbacks(w).project, fallbacks(w).meet_integrals = project, meet_integrals
     return True
 
 
@@ -4661,7 +4675,7 @@ cdef void set_step_path(Work* w, double h, bint stiff) noexcept nogil:
     # That of the step to w.next, whose defect and noise are known. The defect of a stiff step is far larger than
     # its polynomial's error. An adaptive one has measured that, and a fixed one has only its motion as a bound.
     cdef Py_ssize_t d, n = tangent_size(w)
-    cdef real* blur = w.gauge
+    cdef real* blur = w.temp
     cdef real* doubt = blur + n
     cdef real found[3]
     cdef real defect, induced, length = splat(h)
@@ -4671,7 +4685,7 @@ cdef void set_step_path(Work* w, double h, bint stiff) noexcept nogil:
     for d in range(n):
         defect = w.controller.defect[d]
         if stiff:
-            defect = MISS_BANDS * w.path.error[n + d] if w.adaptive else smaller(defect, w.controller.motion[d])
+            defect = STAGES * w.path.error[n + d] if w.adaptive else smaller(defect, w.controller.motion[d])
         else:
             induced = magnitude((h / STAGES) * (doubt[d] - w.before[d]))
             defect += choose(is_finite(induced), induced, splat(0.0))
@@ -5024,7 +5038,7 @@ cdef Before take_stock(Work* w, real* point, int vectors) noexcept nogil:
     formula_by_coordinate(w, w.path.blur, w.eta)
     rounding = bands_at(w, point)[0] + (account_at(w, point)[<int>JITTER] if DRIVEN else splat(0.0))
     for d in range(tangent_size(w)):
-        rounding += EPS * larger(splat(0.0), magnitude(pull_in(w, w.after)[d]) * w.eta[d])
+        rounding += EPS * larger(splat(0.0), magnitude(differential_in(w, w.after)[d]) * w.eta[d])
     found.energy, found.rounding, found.distance = first(energy_at(w, point)), first(rounding), 0.0
     if SPLITS:
         formula_observe(w, point, time_at(w, point), w.observed)
@@ -5206,7 +5220,7 @@ cdef int cross_switch(Work* w, const real* beyond, Py_ssize_t number) noexcept n
         return RUNNING
     old = take_stock(w, w.here, OLD_MOMENTA)
     for k in range(tangent_size(w)):
-        allowed += fabs(first(pull_in(w, w.after)[k] * w.controller.allowed[k]))
+        allowed += fabs(first(differential_in(w, w.after)[k] * w.controller.allowed[k]))
     watch_point(w, STATE_SWITCHES, beyond, time_at(w, beyond), w.path.blur, w.search.samples)
     for k in range(w.search.counts[<int>STATE_SWITCHES]):
         # Unequal marks, so that opposite normals do not cancel.
@@ -5342,13 +5356,26 @@ cdef Verdict next_break(Work* w, double h, Landing* landing) noexcept nogil:
     return LANDED
 
 
-cdef Verdict next_switch(Work* w, double reach, Landing* landing) noexcept nogil:
-    # Along the path of the step just solved, up to the share `reach`, which is at least 1.
+cdef double end_of_dip(Work* w, Bracket* bracket, bint stiff) noexcept nogil:
+    # A motion that leaves a switch along its surface may seem to cross it from either side. If the first certain
+    # sign of this clearance is positive, give the share of that, and otherwise zero. Only in a stiff step is the
+    # path's slope at the start in doubt.
+    cdef double value, noise, share = greater(bracket.high, HALF_DIGITS)
+    while share < LANDING_REACH:
+        value = value_at(w, bracket, share, &noise)
+        if not fabs(value) <= ROUNDING_BANDS * noise + (w.search.doubt[bracket.number] * share if stiff else 0.0):
+            return share if value > 0 and share > bracket.high else 0.0
+        share *= 2
+    return 0.0
+
+
+cdef Verdict next_switch(Work* w, double start, double reach, bint stiff, Landing* landing) noexcept nogil:
+    # Along the path of the step just solved, from the share `start` up to `reach`, which is at least 1.
     cdef Bracket bracket
     cdef Finding found
     cdef double doubtful, in_doubt, noise
     find_doubts(w, STATE_SWITCHES)
-    found = first_crossing(w, STATE_SWITCHES, 0.0, reach, True, &bracket)
+    found = first_crossing(w, STATE_SWITCHES, start, reach, True, &bracket)
     if found == CROSSING and bracket.high == 0 and value_at(w, &bracket, HALF_DIGITS, &noise) > 0:
         # A longer step has landed just short of the switch, by its own rounding, and this one passes it at once.
         found = first_crossing(w, STATE_SWITCHES, HALF_DIGITS, reach, True, &bracket)
@@ -5360,6 +5387,9 @@ cdef Verdict next_switch(Work* w, double reach, Landing* landing) noexcept nogil
     if found == CROSSING:
         landing.number, landing.beyond = bracket.number, bracket.high
         if not find_zero(w, &bracket, 0.0):
+            start = end_of_dip(w, &bracket, stiff)
+            if start:
+                return next_switch(w, start, reach, stiff, landing)
             return WRONG_SIDE if landing.beyond <= 1 else CLEAR
         landing.place = bracket.high
         if in_doubt >= landing.place / 2:
@@ -5388,7 +5418,7 @@ cdef inline bint has_own_atol(Work* w, Py_ssize_t d) noexcept nogil:
     return w.controller.has_atol and first(w.controller.atol[d]) < INFINITY
 
 
-cdef inline bint is_brief(Work* w, double h) noexcept nogil:
+cdef inline bint nears_time_rounding(Work* w, double h) noexcept nogil:
     # Whether a step nears the rounding of the time.
     return UNRESOLVED * fabs(h) < shortest_step(first(w.head[TIME]))
 
@@ -5399,7 +5429,7 @@ cdef inline real least_scale(Work* w, Py_ssize_t d, double h) noexcept nogil:
     cdef real level = w.iteration.largest[d], share = larger(c.borrowed[d], c.measured[d])
     if has_own_atol(w, d):
         return share * level + smaller(c.atol[d] * (UNRESOLVED / EPS), level + c.atol[d])
-    if is_brief(w, h):
+    if nears_time_rounding(w, h):
         # A decay that ends in a finite time, as a draining tank's does, cannot be followed to its end.
         return share * level + (UNRESOLVED * UNRESOLVED) * c.largest[d]
     # Ahead of a wave, a site is nothing but the error of larger ones.
@@ -5437,24 +5467,25 @@ cdef void set_units(Work* w) noexcept nogil:
     if not first(w.head[HAS_SCALES]):
         clear(w.controller.peak, tangent_size(w))
         clear(w.controller.largest, tangent_size(w))
-    formula_find_units(w, w.here, w.controller.largest, w.controller.peak, time_at(w, w.here), w.gauge, w.controller.bands)
+    formula_find_units(w, w.here, w.controller.largest, w.controller.peak, time_at(w, w.here), w.temp,
+                       w.controller.bands)
     for d in range(2 * tangent_size(w)):
-        unit = first(w.gauge[d])
+        unit = first(w.temp[d])
         unit = ldexp(1.0, ilogb(unit)) if 0 < unit < INFINITY else 1.0 if d < tangent_size(w) else 0.0
         w.probed = w.probed and unit == first(w.controller.units[d])
         w.controller.units[d] = splat(unit)
     for d in range(2 * tangent_size(w), 3 * tangent_size(w)):
-        w.controller.units[d] = choose(is_finite(w.gauge[d]), BOUND_AS_SCALE * w.gauge[d], splat(0.0))
+        w.controller.units[d] = choose(is_finite(w.temp[d]), BOUND_AS_SCALE * w.temp[d], splat(0.0))
 
 
 cdef void start_scales(Work* w) noexcept nogil:
     cdef Py_ssize_t d, n = tangent_size(w)
-    formula_by_coordinate(w, w.here, w.gauge)
+    formula_by_coordinate(w, w.here, w.temp)
     clear(w.controller.peak, n)
     clear(w.controller.largest, n)
     for d in range(n):
         # One that starts from nothing wakes as a high power of the time.
-        w.controller.borrowed[d] = splat(HALF_DIGITS if first(w.gauge[d]) == 0 and first(w.before[d]) == 0 else 0.0)
+        w.controller.borrowed[d] = splat(HALF_DIGITS if first(w.temp[d]) == 0 and first(w.before[d]) == 0 else 0.0)
     w.head[HAS_SCALES], w.head[RESOLVED_BAND] = splat(1.0), bands_at(w, w.here)[0]
 
 
@@ -5462,7 +5493,7 @@ cdef inline void find_motion(Work* w, const real* stages) noexcept nogil:
     # Of a step: its motion, and the noise that is known before its end is probed.
     cdef Py_ssize_t b, d, n = tangent_size(w)
     cdef Input scale = w.iteration.scale
-    cdef Output own = w.gauge, noise = w.controller.noise
+    cdef Output own = w.temp, noise = w.controller.noise
     cdef real top
     for d in range(n):
         top = magnitude(stages[d])
@@ -5493,7 +5524,7 @@ cdef inline void find_allowance(Work* w, double h, const real* stages) noexcept 
     cdef const real* motions = c.motion
     cdef const real* noise = c.noise
     cdef Output allowed = c.allowed
-    cdef real* atols = w.gauge + n
+    cdef real* atols = w.temp + n
     cdef real motion, atol, tolerance = splat(c.tolerance)
     cdef bint has_atol = c.has_atol
     find_motion(w, stages)
@@ -5501,7 +5532,7 @@ cdef inline void find_allowance(Work* w, double h, const real* stages) noexcept 
     for d in range(n):
         motion, atol = motions[d], atols[d]
         if has_atol and has_own_atol(w, d):
-            motion = w.gauge[d] if LINEAR else motion
+            motion = w.temp[d] if LINEAR else motion
             # Nothing is accurate relative to zero.
             atol = c.atol[d] if first(c.largest[d]) else larger(c.atol[d], atol)
         if not MODAL and not uses_radau(w):
@@ -5521,7 +5552,7 @@ cdef void note_trial(Work* w) noexcept nogil:
 
 cdef inline void keep_scales(Work* w, double h) noexcept nogil:
     # After the step h is taken.
-    cdef real counts = splat(not is_brief(w, h))
+    cdef real counts = splat(not nears_time_rounding(w, h))
     cdef Py_ssize_t d = w.controller.limiting
     cdef real share
     if first(w.controller.size[d]) < EPS * first(w.controller.largest[d]) and not has_own_atol(w, d):
@@ -5588,7 +5619,7 @@ cdef const real* field_at_the_end(Work* w, double h, const real* stages) noexcep
     cdef Py_ssize_t d, n = tangent_size(w)
     cdef real found[3]
     cdef real length = splat(h)
-    cdef real* y = w.gauge
+    cdef real* y = w.temp
     cdef real* slope = y + n
     cdef real* field = slope + n
     chart_at(w, stages, splat(1.0), y, slope, found)
@@ -5668,9 +5699,9 @@ cdef bint add_gap_to_halves(Work* w, double h, const real* stages, bint of_path)
         if (WATCHED or SWITCHES) and of_path:
             compare_with_path(w, stages, w.half if half else w.here, half / 2.0)
     move(w, w.here, increment(w, stages, w.eta), w.nearby)
-    formula_gap(w, w.nearby, w.far, w.gauge)
+    formula_gap(w, w.nearby, w.far, w.temp)
     for d in range(tangent_size(w)):
-        w.controller.error[d] = larger(w.controller.error[d], magnitude(w.gauge[d]) * (1 / (1 - pow(0.25, STAGES))))
+        w.controller.error[d] = larger(w.controller.error[d], magnitude(w.temp[d]) * (1 / (1 - pow(0.25, STAGES))))
     w.closing = closing
     return True
 
@@ -5685,12 +5716,12 @@ cdef void compare_with_path(Work* w, const real* stages, const real* x, double s
     blend(w.stage_path, BLOCKS, STAGES, w.k, n, w.y)
     for b in range(BLOCKS):
         share = start + 0.5 * w.nodes[b]
-        chart_at(w, stages, share, w.gauge, NULL, bend)
-        formula_locate(w, w.controller.centre, w.gauge, w.path.point)
+        chart_at(w, stages, share, w.temp, NULL, bend)
+        formula_locate(w, w.controller.centre, w.temp, w.path.point)
         formula_locate(w, w.c, w.y + b * n, w.nearby)
-        formula_gap(w, w.path.point, w.nearby, w.gauge)
+        formula_gap(w, w.path.point, w.nearby, w.temp)
         for d in range(n):
-            miss = magnitude(w.gauge[d])
+            miss = magnitude(w.temp[d])
             w.path.error[d] = larger(w.path.error[d], max_across(miss))
             miss = max_across(miss / larger(share * (1 - share), splat(UNRESOLVED)))
             w.path.error[n + d] = larger(w.path.error[n + d], miss)
@@ -5740,7 +5771,7 @@ cdef inline real random_lanes(unsigned int* bits) noexcept nogil:
     cdef real values = splat(0.0)
     cdef int j
     for j in range(SPREAD):
-        set_lane(&values, j, shake(bits) + 0.5)
+        set_lane(&values, j, random_integer(bits) + 0.5)
     return values
 
 
@@ -5798,7 +5829,7 @@ cdef bint measure_stage_noise(Work* w, const real* x, double h) noexcept nogil:
     # Widen the scales of an iteration that has stalled. Newton's method sees the noise through its matrix.
     cdef Py_ssize_t n = tangent_size(w)
     cdef unsigned int bits = 1
-    cdef real* scale = w.gauge + 3 * n
+    cdef real* scale = w.temp + 3 * n
     cdef real* floor = scale + n
     cdef int rounds
     copy(scale, w.iteration.scale, n)
@@ -5838,7 +5869,7 @@ cdef bint measure_noise(Work* w, double h, const real* stages) noexcept nogil:
     # Raise the noise of a step's defect. False if it is about what was assumed.
     cdef Py_ssize_t n = tangent_size(w)
     cdef unsigned int bits = 1
-    cdef real* noise = w.gauge + 3 * n
+    cdef real* noise = w.temp + 3 * n
     cdef real* floor = noise + n
     cdef int rounds
     copy(noise, w.controller.noise, n)
@@ -5864,7 +5895,7 @@ cdef void measure_damped_noise(Work* w, const real* x, double h) noexcept nogil:
     cdef const real* shift
     cdef real time
     uncorrected(w, x, w.k, w.spare)
-    for _ in range(SHAKES):
+    for _ in range(DISTURBANCES):
         for b in range(BLOCKS if TIMED else 0):
             time = (time_at(w, x)[0] + h * w.nodes[b]) * (1 + (EPS / 2) * random_lanes(&bits))
             formula_signals(w, &time, w.signal + b * SIGNALS)
@@ -5885,13 +5916,13 @@ cdef void allow_for_constraints(Work* w, const real* stages, real* out) noexcept
     cdef Py_ssize_t d, n = tangent_size(w)
     cdef unsigned int bits = 1
     increment(w, stages, w.eta)
-    for _ in range(SHAKES):
+    for _ in range(DISTURBANCES):
         disturb_start(w, w.here, &bits)
         move(w, w.nearby, w.eta if STAGES > 1 else stages, w.far)
-        formula_gap(w, out, w.far, w.gauge)
-        formula_level(w, w.gauge, w.gauge + n)
+        formula_gap(w, out, w.far, w.temp)
+        formula_level(w, w.temp, w.temp + n)
         for d in range(n):
-            w.controller.allowed[d] = larger(w.controller.allowed[d], MISS_BANDS * w.gauge[n + d])
+            w.controller.allowed[d] = larger(w.controller.allowed[d], MISS_BANDS * w.temp[n + d])
 
 
 cdef void allow_for_time(Work* w, double h, real* room) noexcept nogil:
@@ -5946,9 +5977,9 @@ cdef void allow_for_singularity(Work* w, double share) noexcept nogil:
     # A node lies about a hundredth of the step from it, and the forces there have lost the square of that. So a
     # step keeps eleven digits at best, and is allowed the loss of `share` times half of all.
     cdef Py_ssize_t d
-    formula_level(w, w.controller.size, w.gauge)
+    formula_level(w, w.controller.size, w.temp)
     for d in range(tangent_size(w)):
-        w.controller.allowed[d] += (HALF_DIGITS * share) * w.gauge[d]
+        w.controller.allowed[d] += (HALF_DIGITS * share) * w.temp[d]
 
 
 # ==== Restoring the first integrals =================================================================
@@ -6161,7 +6192,7 @@ cdef bint solve_stages_of(Work* w, const real* x, double h, real* out) noexcept 
     if not IMPLICIT:
         return not any_member(explicit_step(w, x, h, out))
     if first(w.head[MODE]) == KRYLOV or (crosses_singularity(w, h) and w.solver != FIXED_POINT):
-        return has_rare_parts(w) and rare(w).solve_hard(w, x, h, out)
+        return has_fallbacks(w) and fallbacks(w).solve_hard(w, x, h, out)
     return not any_member(iterate(w, x, h, out))
 
 
@@ -6183,6 +6214,26 @@ cdef double step_times_rate(Work* w, double h) noexcept nogil:
     # An iteration contracts by z times the largest eigenvalue of Gauss's matrix, which is about 0.7 / s.
     trace = contraction(w)
     return STAGES * (sqrt(trace) if SEPARABLE else trace)
+
+
+cdef inline bint may_use_radau(Work* w) noexcept nogil:
+    # That rule leaves a curved space by the size of its error, and one Newton step must bring it back.
+    return MAY_DECAY and first(w.head[MODE]) != PLAIN and (not LEAVES_SPACE or w.controller.tolerance < HALF_DIGITS)
+
+
+cdef inline bint solve_step(Work* w, double h) noexcept nogil:
+    # From w.here to w.next. Newton's method gets a second try in two cases.
+    cdef bint solved = solve_stages_of(w, w.here, h, w.next)
+    if first(w.head[MODE]) == PLAIN or abandoned(w):
+        return solved
+    if solved and not uses_radau(w) and may_use_radau(w) and step_times_rate(w, h) > STIFF_STEP:
+        # It is stiffer than foreseen, as beyond a switch. Gauss's rule would not damp the noise of a fast mode.
+        use_rule(w, True)
+    elif solved or not uses_jacobian(w):
+        return solved
+    # An extrapolated guess multiplies the noise of the last stages by up to 1e9.
+    guess_by_secant(w, h)
+    return solve_stages_of(w, w.here, h, w.next)
 
 
 cdef double test_step(Work* w, double h, const real* stages, const real* end, double z,
@@ -6211,7 +6262,7 @@ cdef double test_step(Work* w, double h, const real* stages, const real* end, do
         allow_for_time(w, h, w.controller.noise)
         error = error_by_halves(w) if by_halves else error_by_defect(w, z)
     # The time cannot resolve every transient.
-    return greater(error, error_of_path(w)) if stiff and is_searched and not is_brief(w, h) else error
+    return greater(error, error_of_path(w)) if stiff and is_searched and not nears_time_rounding(w, h) else error
 
 
 cdef inline void add_noise_of_ends(Work* w, double h) noexcept nogil:
@@ -6235,7 +6286,7 @@ cdef inline double project_step(Work* w, double h, const real* stages, real* out
     if crosses_singularity(w, h):
         shortness = greater(1.0, first(w.head[LONGEST_STEP]) / (MOST_GROWTH * fabs(h)))
         allow_for_singularity(w, lesser(1.0, UNRESOLVED * shortness * shortness))
-    if is_brief(w, h):
+    if nears_time_rounding(w, h):
         allow_for_time(w, h, w.controller.allowed)
     for tries in range(KEEPS_ENERGY * (1 + CONSTRAINED)):
         if tries:
@@ -6254,7 +6305,7 @@ cdef void attempt(Work* w, Attempt* step) noexcept nogil:
     cdef const real* end
     w.iteration.effort, w.iteration.shrinkings, w.controller.move = 0.0, 0, 0.0
     aim_at(w, h, step.end)
-    step.solved, step.error, step.excess = solve_stages_of(w, w.here, h, w.next), INFINITY, 0.0
+    step.solved, step.error, step.excess = solve_step(w, h), INFINITY, 0.0
     if not step.solved:
         return
     copy(w.kept, w.k, stages_size(w))
@@ -6358,7 +6409,7 @@ cdef bint is_long(Work* w, double time) noexcept nogil:
     # Whether the motion from w.here changes much within `time`, as the power method tells: Picard's iteration
     # for an implicit Euler step then no longer contracts.
     cdef Py_ssize_t d, n = tangent_size(w)
-    cdef real* step = w.gauge
+    cdef real* step = w.temp
     cdef real* early = step + n
     cdef real* late = early + n
     cdef real* pooled = late + n
@@ -6375,7 +6426,7 @@ cdef bint is_long(Work* w, double time) noexcept nogil:
         formula_probe(w, w.far, &later, w.after)
         for d in range(n):
             new = h * w.after[d]
-            if not any_lane(is_finite(new)) or has_drowned(w, d):
+            if not any_lane(is_finite(new)) or is_lost_in_rounding(w, d):
                 return True
             change = magnitude(new - step[d])
             change -= (NOISE * time) * (noise_in(w, w.after)[d] + noise_in(w, w.before)[d])
@@ -6394,7 +6445,7 @@ cdef bint is_long(Work* w, double time) noexcept nogil:
     return False
 
 
-cdef inline bint has_drowned(Work* w, Py_ssize_t d) noexcept nogil:
+cdef inline bint is_lost_in_rounding(Work* w, Py_ssize_t d) noexcept nogil:
     # So far away that a bounded force, such as the sine of an angle, is all rounding, its changes tell nothing.
     cdef double rate = fabs(first(w.before[d]))
     return (HALF_DIGITS * rate > EPS * first(noise_in(w, w.before)[d])
@@ -6404,8 +6455,8 @@ cdef inline bint has_drowned(Work* w, Py_ssize_t d) noexcept nogil:
 cdef bint has_faded(Work* w, const real* step, double time) noexcept nogil:
     # A force that dies away, as gravity does, would let the iteration contract again after a long time.
     cdef Py_ssize_t d, n = tangent_size(w)
-    cdef real* now = w.gauge + 3 * n
-    cdef real* then = w.gauge + 4 * n
+    cdef real* now = w.temp + 3 * n
+    cdef real* then = w.temp + 4 * n
     formula_level(w, step, now)
     formula_level(w, w.before, then)
     for d in range(n):
@@ -6440,9 +6491,9 @@ cdef bint moves_its_size(Work* w, double time) noexcept nogil:
         w.eta[d] = (w.sign * time / 2) * w.before[d]
     move(w, w.here, w.eta, w.far)
     formula_probe(w, w.far, time_at(w, w.here), w.after)
-    formula_sizes(w, w.here, w.gauge)
+    formula_sizes(w, w.here, w.temp)
     for d in range(tangent_size(w)):
-        if 0 < first(w.gauge[d]) < time * fabs(first(w.after[d])):
+        if 0 < first(w.temp[d]) < time * fabs(first(w.after[d])):
             return True
     return False
 
@@ -6468,7 +6519,7 @@ cdef double time_scale(Work* w, double span) noexcept nogil:
     if time < INFINITY and not is_long(w, time):
         for d in range(tangent_size(w)):
             # A power of the time overflows, and that is no time scale.
-            time = INFINITY if fabs(first(w.gauge[d])) > LONGEST_LENGTH * LONGEST_LENGTH else time
+            time = INFINITY if fabs(first(w.temp[d])) > LONGEST_LENGTH * LONGEST_LENGTH else time
     clear(w.y, tangent_size(w))
     formula_frequency(w, w.here, w.y, w.before, time_at(w, w.here), &rate)
     time = lesser(time, 1 / first(rate))
@@ -6493,8 +6544,8 @@ cdef double first_length(Work* w, double given, double span) noexcept nogil:
         start_scales(w)
         # At a low order, a coordinate that starts from nothing takes its peak from the motion within the time scale.
         for d in range(0 if MODAL or is_long(w, time) else tangent_size(w)):
-            if first(w.controller.borrowed[d]) and fabs(first(w.gauge[d])) < INFINITY:
-                w.controller.peak[d] = w.controller.angle * magnitude(w.gauge[d])
+            if first(w.controller.borrowed[d]) and fabs(first(w.temp[d])) < INFINITY:
+                w.controller.peak[d] = w.controller.angle * magnitude(w.temp[d])
     own = w.controller.angle * time / 2
     if SINGULAR:
         w.head[LONGEST_STEP] = splat(own)
@@ -6613,7 +6664,7 @@ cdef inline bint loses_energy_in_rounding(Work* w) noexcept nogil:
     cdef double band = first(bands_at(w, w.next)[0]), resolved = first(w.head[RESOLVED_BAND])
     cdef real pull, moved = splat(0.0), noise = splat(0.0)
     for d in range(tangent_size(w)):
-        pull = magnitude(pull_in(w, w.after)[d])
+        pull = magnitude(differential_in(w, w.after)[d])
         moved, noise = moved + pull * w.controller.motion[d], noise + pull * w.controller.noise[d]
     band = greater(band, (EPS / NOISE) * first(noise))
     if band < (UNRESOLVED * UNRESOLVED) * first(moved):
@@ -6626,7 +6677,9 @@ cdef inline bint outruns_the_time(Work* w, double h) noexcept nogil:
     # noise must matter beside the size that longer steps have reached, as it does not where a motion only begins.
     cdef Py_ssize_t d
     cdef Controller* c = &w.controller
-    for d in range(tangent_size(w) if is_brief(w, h) and h < UNRESOLVED * first(w.head[LONGEST_STEP]) else 0):
+    if not (nears_time_rounding(w, h) and h < UNRESOLVED * first(w.head[LONGEST_STEP])):
+        return False
+    for d in range(tangent_size(w)):
         if 0 < first(c.peak[d]) < first(larger(c.motion[d], c.noise[d])) <= first(c.noise[d]) / UNRESOLVED:
             if 0 < (UNRESOLVED * UNRESOLVED) * first(c.largest[d]) < first(c.noise[d]):
                 return True
@@ -6646,15 +6699,14 @@ cdef inline void aim(Work* w, Attempt* step, double t, double h) noexcept nogil:
 
 cdef inline void guess_onward(Work* w, double h) noexcept nogil:
     cdef double last = first(w.head[LAST_STEP])
-    cdef bint radau = first(w.head[MODE]) != PLAIN and first(w.head[FASTEST_RATE]) * fabs(h) > STIFF_STEP
-    # Radau's rule leaves a curved space by the size of its error, and one Newton step must bring it back.
-    use_rule(w, radau and (not LEAVES_SPACE or w.controller.tolerance < HALF_DIGITS))
+    cdef bint stiff = first(w.head[MODE]) != PLAIN and first(w.head[FASTEST_RATE]) * fabs(h) > STIFF_STEP
+    use_rule(w, stiff and may_use_radau(w))
     if fabs(h) <= MOST_GROWTH * HELD_FACTOR * fabs(last):
         if LINEAR and not (SWITCHES or BREAKS) and first(w.head[MODE]) == PLAIN:
             predict_with_field(w, h, last)
         else:
             predict(w, w.last, 1.0, h / last)
-    elif radau:
+    elif stiff:
         clear(w.k, stages_size(w))
     else:
         guess_straight(w, h)
@@ -6669,10 +6721,10 @@ cdef inline bint passes(Work* w, Attempt* step, double reach) noexcept nogil:
     if SWITCHES or WATCHED:
         set_step_path(w, step.h, step.stiff)
     if SWITCHES:
-        step.verdict = next_switch(w, reach, &step.landing)
+        step.verdict = next_switch(w, 0.0, reach, step.stiff, &step.landing)
         if step.verdict == WRONG_SIDE and not uses_radau(w) and measure_noise(w, step.h, w.kept):
             set_step_path(w, step.h, step.stiff)
-            step.verdict = next_switch(w, reach, &step.landing)
+            step.verdict = next_switch(w, 0.0, reach, step.stiff, &step.landing)
     return True
 
 
@@ -6694,14 +6746,15 @@ cdef bint reaches_the_end(Work* w, double t, double until, Attempt* step) noexce
 
 
 cdef Outcome change_side(Work* w, Watched kind, Landing* landing, double h) noexcept nogil:
-    # Without a step. If one switch keeps changing back as the step that shows it shrinks, the motion sticks.
+    # Without a step. If one switch keeps changing back as the step that shows it shrinks, the motion sticks. A
+    # continuous field cannot, so there the step shrinks until its rounding no longer tells the sides apart.
     cdef double number = landing.number if kind == STATE_SWITCHES else -1.0
     cdef bint again = first(w.head[SIDE_CHANGES]) and first(w.head[LAST_SWITCH]) == number
     w.head[SIDE_CHANGES] += 1.0 if again else 1.0 / (1 + w.search.counts[<int>kind])
     w.head[LAST_SWITCH], w.head[NEXT_STEP] = splat(number), splat(h / 2 if again and number >= 0 else h)
     w.cause = STICKS
     copy(w.controller.peak, w.controller.trial_peak, tangent_size(w))
-    if first(w.head[SIDE_CHANGES]) > PLAIN_PATIENCE:
+    if first(w.head[SIDE_CHANGES]) > (PLAIN_PATIENCE if FIELD_MAY_JUMP else MOST_ITERATIONS):
         return FAILED
     if kind == TIME_SWITCHES:
         w.cause = cross_break(w, w.sign * landing.beyond)
@@ -6848,7 +6901,7 @@ cdef bint at_the_edge(Work* w, double h) noexcept nogil:
 # An event occurs only if its formula has been clear of its rounding since the last time. So it never occurs twice
 # at one zero, nor at the start, nor by noise alone.
 
-cdef struct Harvest:
+cdef struct FoundEvents:
     double* rows  # each with the event's number in front
     Py_ssize_t count
     double start  # the times of the step
@@ -6878,14 +6931,14 @@ cdef void watch_output(Work* w, double share) noexcept nogil:
     watch_point(w, EVENT_FORMULAS, point, time_at(w, point), w.path.blur, w.search.values)
 
 
-cdef void record_event(Work* w, Harvest* found, int e, const real* point, double time) noexcept nogil:
+cdef void record_event(Work* w, FoundEvents* found, int e, const real* point, double time) noexcept nogil:
     cdef double* row = found.rows + found.count * (row_size(w) + 1)
     row[0] = e
     write_row(w, <real*>point, splat(time), row + 1, 0)
     found.count += 1
 
 
-cdef void locate_event(Work* w, Harvest* found, int e, double share, double value) noexcept nogil:
+cdef void locate_event(Work* w, FoundEvents* found, int e, double share, double value) noexcept nogil:
     # It lies between its last certain sign and this share.
     cdef double time, side = first(w.events.side[e]), low = first(w.events.share[e])
     cdef Bracket on_path, exact = Bracket(EVENT_FORMULAS, e, side, 0.0, True, low, share,
@@ -6904,7 +6957,7 @@ cdef void locate_event(Work* w, Harvest* found, int e, double share, double valu
         found.stops, found.stop, found.stop_time = True, exact.high, time
 
 
-cdef void visit(Work* w, Harvest* found, int e, double share, double value, double noise) noexcept nogil:
+cdef void visit(Work* w, FoundEvents* found, int e, double share, double value, double noise) noexcept nogil:
     # The event's sign is certain at this share.
     cdef double side = first(w.events.side[e])
     if side and side * value <= 0:
@@ -6919,7 +6972,7 @@ cdef void visit(Work* w, Harvest* found, int e, double share, double value, doub
         w.events.side[e] = splat(0.0)
 
 
-cdef void visit_exactly(Work* w, Harvest* found, int e, double share) noexcept nogil:
+cdef void visit_exactly(Work* w, FoundEvents* found, int e, double share) noexcept nogil:
     cdef double value, noise
     watch_output(w, share)
     value, noise = first(w.search.values[e]), EPS * first(w.search.noise[e])
@@ -6964,7 +7017,7 @@ cdef inline double finest_share(Work* w) noexcept nogil:
     return NOISE * greater(1.0, fabs(now(w) / w.path.length))
 
 
-cdef double search_events(Work* w, Harvest* found, double low) noexcept nogil:
+cdef double search_events(Work* w, FoundEvents* found, double low) noexcept nogil:
     # From the share `low` until the step ends, an event stops the run or the rows are full. Gives that share.
     cdef double high, value, noise, width = 1 - low
     cdef int e
@@ -6989,7 +7042,7 @@ cdef double search_events(Work* w, Harvest* found, double low) noexcept nogil:
     return low
 
 
-cdef void keep_those_before_the_stop(Work* w, Harvest* found) noexcept nogil:
+cdef void keep_those_before_the_stop(Work* w, FoundEvents* found) noexcept nogil:
     # With them go any that rounding alone puts after it.
     cdef Py_ssize_t e, j, d, size = row_size(w) + 1, count = found.count
     cdef double before[WATCHED + 1]
@@ -7027,7 +7080,7 @@ cdef void arm_events(Work* w) noexcept nogil:
             w.events.sides[e] = splat(copysign(1.0, first(w.search.values[e])))
 
 
-cdef bint find_events(Work* w, Slice* plan, Harvest* found) noexcept nogil:
+cdef bint find_events(Work* w, Slice* plan, FoundEvents* found) noexcept nogil:
     # Write the events of the step whose path is set. False if the buffer fills first: the next slice then solves
     # the same step again, and goes on from where this one has come to.
     cdef double h = fabs(w.path.length)
@@ -7146,7 +7199,7 @@ cdef int output_failed(Work* w, double h, int status) noexcept nogil:
 cdef int attend_to_step(Work* w, Slice* plan, double t, double until, Attempt* step) noexcept nogil:
     # Write the events and the rows of `times` that fall within the step in w.kept and w.next, and cut it short at
     # `until` or at a stop. Gives the status if the slice ends with it.
-    cdef Harvest found
+    cdef FoundEvents found
     cdef int status
     if w.adaptive and (step.end - until) * w.sign > 0:
         aim_at(w, until - t, until)
@@ -7173,7 +7226,7 @@ cdef int attend_to_step(Work* w, Slice* plan, double t, double until, Attempt* s
         if w.events.lost:
             w.events.lost = False
             return output_failed(w, step.h, NOT_CONVERGED)
-    status = keep_times(w, plan, t, step.h, step.end) if plan.timed else <int>FINISHED
+    status = keep_times(w, plan, t, step.h, step.end) if plan.has_times else <int>FINISHED
     if status == RUNNING:
         # The next slice solves the same step again, and writes the remaining rows.
         take_back(w)
@@ -7289,14 +7342,14 @@ cdef int advance(Work* w, Slice* plan) noexcept nogil:
         start_run(w)
         copy(w.resumable, w.head, HEAD)
         retire(w, plan, negate(is_finite(w.target[0])), NOT_FINITE)
-    if not plan.timed and not first(w.head[ROWS]):
+    if not plan.has_times and not first(w.head[ROWS]):
         keep_row(w, plan, w.here, plan.start)
     while any_member(w.alive):
         mark_resumable(w)
         t, steps, until = first(w.head[TIME]), first(w.head[STEPS]), plan.until
         last, splitting = steps >= plan.steps, SPLITS and first(w.head[SPLITTING]) != 0
         if (t == plan.until or last) if plan.adaptive else (last and not plan.remainder):
-            if plan.timed:
+            if plan.has_times:
                 return keep_times(w, plan, t, 1.0, t)
             return FINISHED if due == plan.every or keep_row(w, plan, w.here, t) else RUNNING
         if buffers_are_full(w, plan):
@@ -7320,7 +7373,7 @@ cdef int advance(Work* w, Slice* plan) noexcept nogil:
             t = plan.start + steps * plan.step
             set_time(w, w.here, t)
             status, step.end = fixed_step_of_run(w, plan, &step), until
-        if status == GOES_ON and (WATCHED or plan.timed or (MEMBERS == 1 and w.adaptive)):
+        if status == GOES_ON and (WATCHED or plan.has_times or (MEMBERS == 1 and w.adaptive)):
             status = attend_to_step(w, plan, t, until, &step)
         if status == TRIES_AGAIN:
             continue
@@ -7331,7 +7384,7 @@ cdef int advance(Work* w, Slice* plan) noexcept nogil:
             w.head[SPLITTING], splitting = splat(0.0), False
         count_step(w, step.end)
         if status == STOPPED or (step.end == until and (plan.adaptive or last)):
-            if not plan.timed:
+            if not plan.has_times:
                 keep_row(w, plan, w.next, step.end)
             return STOPPED if status == STOPPED else FINISHED
         if MEMBERS == 1 and w.adaptive:
@@ -7348,7 +7401,7 @@ cdef int advance(Work* w, Slice* plan) noexcept nogil:
         due -= not splitting
         if not due:
             due = plan.every
-            if not plan.timed:
+            if not plan.has_times:
                 keep_row(w, plan, w.here, step.end)
         if MEMBERS == 1 and w.adaptive:
             status = cross_at_the_end(w, &step)
@@ -7382,7 +7435,7 @@ cdef void read_values(Work* w, double* values) noexcept nogil:
     for d in range(MEMBERS):
         exchange(w.parameter, w.value_count, values + d * w.value_count, d, True)
     for d in range(w.value_count):
-        w.whole[d] = as_integer(values[d])
+        w.integers[d] = as_integer(values[d])
 
 
 cdef void fill_tables(Work* w) noexcept nogil:
@@ -7397,7 +7450,7 @@ cdef void fill_tables(Work* w) noexcept nogil:
     if MAY_WEIGH and DUALS:
         for j in range(tangent_size(w)):
             w.ones[j] = splat(1.0)
-    if TURNS:
+    if GAUSS_SEIDEL:
         spread_square(GAUSS, w.gauss)
         w.order = <Py_ssize_t*>w.listed
     if POINTS:
@@ -7433,9 +7486,9 @@ cdef void use_values(Work* w) noexcept nogil:
     if TABLES:
         formula_tabulate(w, &unused)
     formula_prepare(w, w.constant)
-    if TURNS:
+    if GAUSS_SEIDEL:
         # A place may be one of the constants.
-        order_turns(w)
+        order_coordinates(w)
 
 
 cdef int open_work(Opening* opening) noexcept nogil:
@@ -7446,7 +7499,7 @@ cdef int open_work(Opening* opening) noexcept nogil:
     if not w:
         return NO_MEMORY
     w.value_count, w.parameter = count, <real*>(w + 1)
-    w.whole = <Py_ssize_t*>(w.parameter + count)
+    w.integers = <Py_ssize_t*>(w.parameter + count)
     for k in range(PARAMETERS):
         w.rows[k] = opening.table_rows[k]
     read_values(w, opening.values)
@@ -7487,7 +7540,7 @@ cdef int open_work(Opening* opening) noexcept nogil:
 cdef void close_work(Work* w) noexcept nogil:
     release(w.memory)
     release(w.search.memory)
-    release(w.rare_memory)
+    release(w.fallback_memory)
     release(w)
 
 
@@ -7523,16 +7576,16 @@ cdef void observe_records(Work* w, double* records, double* rows) noexcept nogil
     write_row(w, w.here, w.head[TIME], rows, row_size(w))
 
 
-cdef void rare_entries "ldg_rare_entries"(Entries* entries) noexcept nogil:
-    entries.complete = add_rare_parts
+cdef void fallback_entries "ldg_fallback_entries"(Entries* entries) noexcept nogil:
+    entries.complete = add_fallbacks
 
 
 cdef void all_entries "ldg_all_entries"(Entries* entries) noexcept nogil:
     entries.members, entries.width = MEMBERS, WIDTH
     entries.open, entries.close, entries.assign = open_work, close_work, assign_values
     entries.advance, entries.halt, entries.observe = run_slice, halt, observe_records
-    if WHOLE:
-        rare_entries(entries)
+    if WITH_FALLBACKS:
+        fallback_entries(entries)
 
 cdef extern from *:
     r"""
@@ -7573,6 +7626,7 @@ cdef extern from *:
     #define LDG_MODAL 0
     #define LDG_SWITCHES 0
     #define LDG_ENERGY_MAY_JUMP 0
+    #define LDG_FIELD_MAY_JUMP 0
     #define LDG_IMPULSES 0
     #define LDG_SPLITS 0
     #define LDG_FEATURES 0
@@ -7585,13 +7639,13 @@ cdef extern from *:
     #define LDG_KICKS 0
     #define LDG_CHEAP_FIELD 0
     #define LDG_FREEZES 0
-    #define LDG_TURNS 0
+    #define LDG_GAUSS_SEIDEL 0
     #define LDG_SECOND_HALF 0
     #define LDG_SEPARABLE 0
     #define LDG_SHARED 0
     #define LDG_DENSE_NEWTON 1
     #define LDG_NEWTON_FIRST 1
-    #define LDG_WHOLE 1
+    #define LDG_WITH_FALLBACKS 1
     #define LDG_BLOCKS (LDG_BLOCKS_OF(LDG_STAGES))
     #define LDG_POINT_BLOCKS (LDG_BLOCKS_OF(LDG_POINTS))
     #define LDG_SAMPLE_BLOCKS (LDG_BLOCKS_OF(LDG_SAMPLES))
@@ -8204,8 +8258,8 @@ cdef extern from *:
     typedef struct {
         LDG_SIZED(scale, LDG_TANGENT);
         LDG_SIZED(largest, LDG_TANGENT);
-        LDG_SIZED(push, LDG_TURNS * LDG_BLOCKS * LDG_TANGENT);
-        LDG_SIZED(fineness, LDG_TURNS * LDG_TANGENT);
+        LDG_SIZED(push, LDG_GAUSS_SEIDEL * LDG_BLOCKS * LDG_TANGENT);
+        LDG_SIZED(fineness, LDG_GAUSS_SEIDEL * LDG_TANGENT);
         ldg_real change;
         ldg_real motion;
         ldg_mask failed;
@@ -8214,7 +8268,7 @@ cdef extern from *:
         double effort;
         double shrinkage;
         int shrinkings;
-        ldg_flag in_turns;
+        ldg_flag in_states;
         ldg_flag factorised;
         ldg_flag dependent;
     } ldg_Iteration;
@@ -8309,7 +8363,7 @@ cdef extern from *:
         ldg_real mean[LDG_STAGES];
         ldg_real weight[LDG_BLOCKS];
         ldg_real stage_path[LDG_BLOCKS * LDG_STAGES];
-        ldg_real gauss[LDG_TURNS * LDG_BLOCKS * LDG_BLOCKS * LDG_SPREAD];
+        ldg_real gauss[LDG_GAUSS_SEIDEL * LDG_BLOCKS * LDG_BLOCKS * LDG_SPREAD];
         ldg_real quadrature_path[LDG_POINT_BLOCKS * LDG_STAGES];
         ldg_real averaging[LDG_BLOCKS * LDG_POINTS];
         ldg_real eigenvalues[LDG_BLOCKS * 2];
@@ -8345,7 +8399,7 @@ cdef extern from *:
         LDG_SIZED(inverse_weights, LDG_MAY_WEIGH * LDG_DUALS * LDG_TANGENT);
         LDG_SIZED(ones, LDG_MAY_WEIGH * LDG_DUALS * LDG_TANGENT);
         LDG_SIZED(weighted, LDG_MAY_WEIGH * LDG_BLOCKS * LDG_TANGENT);
-        LDG_SIZED(gauge, 6 * LDG_TANGENT);
+        LDG_SIZED(temp, 6 * LDG_TANGENT);
         LDG_SIZED(gradient, (2 * LDG_INTEGRALS + LDG_KICKS) * LDG_TANGENT);
         LDG_SIZED(c, LDG_STATE);
         LDG_SIZED(end, LDG_STATE);
@@ -8353,9 +8407,9 @@ cdef extern from *:
         LDG_SIZED(held, (LDG_MEMBERS > 1) * LDG_FREEZES * LDG_INTEGRALS * LDG_BLOCKS * LDG_TANGENT);
         LDG_SIZED(eta, LDG_TANGENT);
         LDG_SIZED(y, LDG_BLOCKS * LDG_TANGENT);
-        LDG_SIZED(states, LDG_TURNS * LDG_BLOCKS * LDG_STATE);
-        LDG_SIZED(zero, (LDG_TURNS + LDG_MAY_WEIGH > 0) * LDG_TANGENT);
-        LDG_SIZED(listed, LDG_TURNS * 2 * LDG_TANGENT);
+        LDG_SIZED(states, LDG_GAUSS_SEIDEL * LDG_BLOCKS * LDG_STATE);
+        LDG_SIZED(zero, (LDG_GAUSS_SEIDEL + LDG_MAY_WEIGH > 0) * LDG_TANGENT);
+        LDG_SIZED(listed, LDG_GAUSS_SEIDEL * 2 * LDG_TANGENT);
         LDG_SIZED(points, LDG_POINT_BLOCKS * LDG_TANGENT);
         LDG_SIZED(pulled, LDG_POINT_BLOCKS * LDG_INTEGRALS * LDG_TANGENT);
         LDG_SIZED(average, (LDG_POINTS > 0) * LDG_INTEGRALS * LDG_BLOCKS * LDG_TANGENT);
@@ -8402,15 +8456,15 @@ cdef extern from *:
         Py_ssize_t second_half;
         Py_ssize_t* order;
         ldg_real* parameter;
-        Py_ssize_t* whole;
+        Py_ssize_t* integers;
         ldg_real* observed;
         double* tables;
         ldg_real* scratch;
         ldg_real* basis;
         double* hessenberg;
         void* memory;
-        void* rare_memory;
-        void* rare;
+        void* fallback_memory;
+        void* fallbacks;
         ldg_Iteration iteration;
         ldg_Controller controller;
         ldg_Path path;
@@ -8427,7 +8481,7 @@ cdef extern from *:
         Py_ssize_t rows[LDG_PARAMETERS + 1];
     } ldg_Work;
 
-    /* The inner loops of solver/turns.pxi. They are C so that a small system's can be unrolled. */
+    /* The inner loops of solver/gauss_seidel.pxi. They are C so that a small system's can be unrolled. */
 
     /* With few lanes, a product goes by diagonals: lane l meets the lanes l, l ^ 1 and so on, which are quicker to
        bring about than broadcasts. This lays out a square table for `ldg_place_stages`. */
@@ -8476,22 +8530,22 @@ cdef extern from *:
         LDG_UNROLLED for (int b = 0; b < LDG_BLOCKS; b++) out[b * stride] = base + sums[b];
     }
 
-    /* Turn j is that of a coordinate, which has a place in a state. */
+    /* The update number j is that of one coordinate, which has a place in a state. */
     #if LDG_FAMILY
     #define LDG_TANGENTS w->tangent
     #define LDG_STATES w->state
-    #define LDG_TURN(j, what) order[2 * (j) + what]
+    #define LDG_ORDERED(j, what) order[2 * (j) + what]
     #define LDG_FIRST_HALF w->second_half
     #else
     #define LDG_TANGENTS LDG_TANGENT
     #define LDG_STATES LDG_STATE
-    #define LDG_TURN(j, what) (LDG_TANGENT <= 8 ? (Py_ssize_t)LDG_ORDER[2 * (j) + what] : order[2 * (j) + what])
+    #define LDG_ORDERED(j, what) (LDG_TANGENT <= 8 ? (Py_ssize_t)LDG_ORDER[2 * (j) + what] : order[2 * (j) + what])
     #define LDG_FIRST_HALF (LDG_TANGENT - LDG_SECOND_HALF)
     #endif
-    #if LDG_TURNS && !LDG_FAMILY && LDG_TANGENT <= 8
-    #define LDG_EACH_TURN LDG_UNROLLED for
+    #if LDG_GAUSS_SEIDEL && !LDG_FAMILY && LDG_TANGENT <= 8
+    #define LDG_EACH_COORDINATE LDG_UNROLLED for
     #else
-    #define LDG_EACH_TURN for
+    #define LDG_EACH_COORDINATE for
     #endif
 
     /* The stages' states, from the unknowns. */
@@ -8514,8 +8568,8 @@ cdef extern from *:
         ldg_real *f = w->f, *push = w->iteration.push, *fineness = w->iteration.fineness;
         ldg_real *k = w->k, *states = w->states;
         LDG_HOLD(held, w->gauss);
-        LDG_EACH_TURN (Py_ssize_t j = start; j < stop; j++) {
-            const Py_ssize_t d = LDG_TURN(j, 0), at = LDG_TURN(j, 1);
+        LDG_EACH_COORDINATE (Py_ssize_t j = start; j < stop; j++) {
+            const Py_ssize_t d = LDG_ORDERED(j, 0), at = LDG_ORDERED(j, 1);
             ldg_real stages[LDG_BLOCKS], moved;
             LDG_UNROLLED for (int b = 0; b < LDG_BLOCKS; b++) {
                 ldg_real old = k[b * n + d], value = h * f[b * n + d] + push[b * n + d];
@@ -8577,353 +8631,353 @@ _DESCRIPTION = (
     "shape\":[4],\"complex\":false,\"family\":false,\"space\":\"S3\"},{\"name\":"
     "\"momentum\",\"role\":\"output\",\"shape\":[3],\"complex\":false,\"family\":"
     "false}],\"events\":[],\"dissipative\":false,\"balance\":\"\",\"splits\":fa"
-    "lse,\"indices\":[],\"defaults\":{\"inertia\":[1.0,5.0,60.0],\"v0\":[1.0,"
-    "0.5,-1.0]},\"attached\":{\"structure\":\"deea44106eda332bff4973743bc3"
-    "a2ea6e8d1d3f642c1679a7b1816d399aa390\",\"checks\":{\"index_keys\":{},"
-    "\"factors\":[{\"names\":[\"q\"],\"widths\":[4],\"dimension\":3,\"family\":fa"
-    "lse,\"space\":\"S3\",\"flat\":false,\"rule\":\"\"}],\"bounds\":[],\"inertias\""
-    ":[],\"claims\":[{\"key\":\"vector_field: q\",\"claim\":\"q stays on S3\",\""
-    "kind\":\"equal\",\"root\":\"claim 0\",\"messages\":[\"vector_field takes q"
-    " off S3: it leaves its space {where}, with a rate of {a} where t"
-    "he tangent part has {b}; give d/dt of the variable as it is stor"
-    "ed\",\"vector_field takes q off S3: it leaves its space {where}, w"
-    "ith a rate of {a} where the tangent part has {b}; give d/dt of t"
-    "he variable as it is stored\",\"vector_field takes q off S3: it le"
-    "aves its space {where}, with a rate of {a} where the tangent par"
-    "t has {b}; give d/dt of the variable as it is stored\",\"vector_fi"
-    "eld takes q off S3: it leaves its space {where}, with a rate of "
-    "{a} where the tangent part has {b}; give d/dt of the variable as"
-    " it is stored\"]},{\"key\":\"vector_field\",\"claim\":\"vector_field kee"
-    "ps H\",\"kind\":\"equal\",\"root\":\"claim 1\",\"messages\":[\"vector_field "
-    "does not keep H: dH/dt is {a} {where}; put drag and drives under"
-    " `forces`, or give a bivector with `dissipation`, or else correc"
-    "t the field or the hamiltonian\"]}],\"indices\":[],\"masses\":[],\"tim"
-    "ed\":false,\"has_energy\":true,\"program\":{\"nodes\":[[\"source\",[\"stat"
-    "e\",\"q\"],[],[]],[\"integer\",0,[],[]],[\"load\",null,[0,1],[]],[\"sour"
-    "ce\",[\"noise\",\"0\"],[],[]],[\"load\",null,[3,1],[]],[\"mul\",null,[4,4"
-    "],[]],[\"integer\",1,[],[]],[\"load\",null,[3,6],[]],[\"mul\",null,[7,"
-    "7],[]],[\"add\",null,[5,8],[]],[\"integer\",2,[],[]],[\"load\",null,[3"
-    ",10],[]],[\"mul\",null,[11,11],[]],[\"add\",null,[9,12],[]],[\"scale\""
-    ",0.25,[13],[]],[\"stumpff\",0,[14],[]],[\"mul\",null,[2,15],[]],[\"st"
-    "umpff\",1,[14],[]],[\"load\",null,[0,10],[]],[\"mul\",null,[18,7],[]]"
-    ",[\"load\",null,[0,6],[]],[\"mul\",null,[20,4],[]],[\"add\",null,[19,2"
-    "1],[]],[\"integer\",3,[],[]],[\"load\",null,[0,23],[]],[\"mul\",null,["
-    "24,11],[]],[\"add\",null,[22,25],[]],[\"mul\",null,[17,26],[]],[\"sca"
-    "le\",0.5,[27],[]],[\"sub\",null,[16,28],[]],[\"mul\",null,[18,11],[]]"
-    ",[\"mul\",null,[24,7],[]],[\"mul\",null,[2,4],[]],[\"add\",null,[31,32"
-    "],[]],[\"sub\",null,[30,33],[]],[\"mul\",null,[17,34],[]],[\"scale\",0"
-    ".5,[35],[]],[\"mul\",null,[20,15],[]],[\"sub\",null,[36,37],[]],[\"sc"
-    "ale\",-1.0,[38],[]],[\"mul\",null,[2,7],[]],[\"mul\",null,[20,11],[]]"
-    ",[\"add\",null,[40,41],[]],[\"mul\",null,[24,4],[]],[\"sub\",null,[42,"
-    "43],[]],[\"mul\",null,[17,44],[]],[\"scale\",0.5,[45],[]],[\"mul\",nul"
-    "l,[18,15],[]],[\"add\",null,[46,47],[]],[\"mul\",null,[24,15],[]],[\""
-    "mul\",null,[20,7],[]],[\"mul\",null,[18,4],[]],[\"mul\",null,[2,11],["
-    "]],[\"add\",null,[51,52],[]],[\"sub\",null,[50,53],[]],[\"mul\",null,["
-    "17,54],[]],[\"scale\",0.5,[55],[]],[\"sub\",null,[49,56],[]],[\"numbe"
-    "r\",1.0,[],[]],[\"mul\",null,[20,20],[]],[\"mul\",null,[2,2],[]],[\"ad"
-    "d\",null,[59,60],[]],[\"mul\",null,[18,18],[]],[\"mul\",null,[24,24],"
-    "[]],[\"add\",null,[62,63],[]],[\"add\",null,[61,64],[]],[\"norm\",null"
-    ",[65],[]],[\"sub\",null,[58,66],[]],[\"abs\",null,[67],[]],[\"sub\",nu"
-    "ll,[65,58],[]],[\"mul\",null,[69,2],[]],[\"scale\",0.5,[70],[]],[\"su"
-    "b\",null,[2,71],[]],[\"mul\",null,[69,20],[]],[\"scale\",0.5,[73],[]]"
-    ",[\"sub\",null,[20,74],[]],[\"mul\",null,[69,18],[]],[\"scale\",0.5,[7"
-    "6],[]],[\"sub\",null,[77,18],[]],[\"scale\",-1.0,[78],[]],[\"mul\",nul"
-    "l,[69,24],[]],[\"scale\",0.5,[80],[]],[\"sub\",null,[24,81],[]],[\"so"
-    "urce\",[\"parameter\",\"inertia\"],[],[]],[\"load\",null,[83,10],[]],[\""
-    "reciprocal\",null,[84],[]],[\"load\",null,[83,6],[]],[\"source\",[\"pa"
-    "rameter\",\"v0\"],[],[]],[\"load\",null,[87,6],[]],[\"mul\",null,[86,88"
-    "],[]],[\"mul\",null,[24,18],[]],[\"mul\",null,[2,20],[]],[\"sub\",null"
-    ",[90,91],[]],[\"mul\",null,[89,92],[]],[\"load\",null,[83,1],[]],[\"l"
-    "oad\",null,[87,1],[]],[\"mul\",null,[94,95],[]],[\"mul\",null,[24,20]"
-    ",[]],[\"mul\",null,[2,18],[]],[\"add\",null,[97,98],[]],[\"mul\",null,"
-    "[96,99],[]],[\"add\",null,[93,100],[]],[\"scale\",2.0,[101],[]],[\"lo"
-    "ad\",null,[87,10],[]],[\"mul\",null,[84,103],[]],[\"add\",null,[62,59"
-    "],[]],[\"scale\",2.0,[105],[]],[\"sub\",null,[106,58],[]],[\"mul\",nul"
-    "l,[104,107],[]],[\"sub\",null,[102,108],[]],[\"mul\",null,[85,109],["
-    "]],[\"mul\",null,[24,110],[]],[\"reciprocal\",null,[94],[]],[\"scale\""
-    ",2.0,[64],[]],[\"sub\",null,[113,58],[]],[\"mul\",null,[96,114],[]],"
-    "[\"mul\",null,[20,18],[]],[\"mul\",null,[24,2],[]],[\"add\",null,[116,"
-    "117],[]],[\"mul\",null,[89,118],[]],[\"sub\",null,[97,98],[]],[\"mul\""
-    ",null,[104,120],[]],[\"add\",null,[119,121],[]],[\"scale\",2.0,[122]"
-    ",[]],[\"sub\",null,[115,123],[]],[\"mul\",null,[112,124],[]],[\"mul\","
-    "null,[125,20],[]],[\"reciprocal\",null,[86],[]],[\"add\",null,[59,63"
-    "],[]],[\"scale\",2.0,[128],[]],[\"sub\",null,[129,58],[]],[\"mul\",nul"
-    "l,[89,130],[]],[\"sub\",null,[116,117],[]],[\"mul\",null,[96,132],[]"
-    "],[\"add\",null,[90,91],[]],[\"mul\",null,[104,134],[]],[\"add\",null,"
-    "[133,135],[]],[\"scale\",2.0,[136],[]],[\"sub\",null,[131,137],[]],["
-    "\"mul\",null,[127,138],[]],[\"mul\",null,[18,139],[]],[\"add\",null,[1"
-    "26,140],[]],[\"sub\",null,[111,141],[]],[\"scale\",-0.5,[142],[]],[\""
-    "mul\",null,[110,20],[]],[\"mul\",null,[2,139],[]],[\"mul\",null,[24,1"
-    "25],[]],[\"add\",null,[145,146],[]],[\"add\",null,[144,147],[]],[\"mu"
-    "l\",null,[2,148],[]],[\"mul\",null,[18,142],[]],[\"sub\",null,[149,15"
-    "0],[]],[\"mul\",null,[125,18],[]],[\"mul\",null,[20,139],[]],[\"mul\","
-    "null,[2,110],[]],[\"sub\",null,[153,154],[]],[\"sub\",null,[152,155]"
-    ",[]],[\"mul\",null,[156,20],[]],[\"mul\",null,[24,139],[]],[\"mul\",nu"
-    "ll,[2,125],[]],[\"mul\",null,[110,18],[]],[\"sub\",null,[159,160],[]"
-    "],[\"sub\",null,[158,161],[]],[\"mul\",null,[24,162],[]],[\"sub\",null"
-    ",[157,163],[]],[\"add\",null,[151,164],[]],[\"mul\",null,[18,165],[]"
-    "],[\"mul\",null,[156,18],[]],[\"mul\",null,[24,148],[]],[\"add\",null,"
-    "[167,168],[]],[\"mul\",null,[2,162],[]],[\"mul\",null,[20,142],[]],["
-    "\"add\",null,[170,171],[]],[\"add\",null,[169,172],[]],[\"mul\",null,["
-    "173,20],[]],[\"sub\",null,[166,174],[]],[\"mul\",null,[20,148],[]],["
-    "\"mul\",null,[162,18],[]],[\"add\",null,[176,177],[]],[\"mul\",null,[2"
-    ",156],[]],[\"mul\",null,[24,142],[]],[\"add\",null,[179,180],[]],[\"s"
-    "ub\",null,[178,181],[]],[\"mul\",null,[182,24],[]],[\"add\",null,[175"
-    ",183],[]],[\"scale\",0.5,[184],[]],[\"scale\",0.5,[162],[]],[\"mul\",n"
-    "ull,[2,173],[]],[\"mul\",null,[24,165],[]],[\"sub\",null,[187,188],["
-    "]],[\"mul\",null,[182,18],[]],[\"add\",null,[189,190],[]],[\"scale\",0"
-    ".5,[191],[]],[\"scale\",-0.5,[148],[]],[\"mul\",null,[182,20],[]],[\""
-    "mul\",null,[2,165],[]],[\"add\",null,[194,195],[]],[\"mul\",null,[24,"
-    "173],[]],[\"add\",null,[196,197],[]],[\"scale\",-0.5,[198],[]],[\"sca"
-    "le\",0.5,[156],[]],[\"mul\",null,[20,165],[]],[\"mul\",null,[182,2],["
-    "]],[\"mul\",null,[173,18],[]],[\"sub\",null,[202,203],[]],[\"sub\",nul"
-    "l,[201,204],[]],[\"scale\",0.5,[205],[]],[\"mul\",null,[127,127],[]]"
-    ",[\"abs\",null,[86],[]],[\"mul\",null,[207,208],[]],[\"abs\",null,[138"
-    "],[]],[\"mul\",null,[209,210],[]],[\"abs\",null,[127],[]],[\"abs\",nul"
-    "l,[103],[]],[\"abs\",null,[84],[]],[\"mul\",null,[213,214],[]],[\"abs"
-    "\",null,[134],[]],[\"mul\",null,[215,216],[]],[\"scale\",2.0,[217],[]"
-    "],[\"abs\",null,[104],[]],[\"source\",[\"size\",\"q\"],[],[]],[\"load\",nu"
-    "ll,[220,10],[]],[\"abs\",null,[24],[]],[\"mul\",null,[221,222],[]],["
-    "\"abs\",null,[18],[]],[\"load\",null,[220,23],[]],[\"mul\",null,[224,2"
-    "25],[]],[\"add\",null,[223,226],[]],[\"abs\",null,[2],[]],[\"load\",nu"
-    "ll,[220,6],[]],[\"mul\",null,[228,229],[]],[\"load\",null,[220,1],[]"
-    "],[\"abs\",null,[20],[]],[\"mul\",null,[231,232],[]],[\"add\",null,[23"
-    "0,233],[]],[\"add\",null,[227,234],[]],[\"mul\",null,[219,235],[]],["
-    "\"add\",null,[218,236],[]],[\"abs\",null,[96],[]],[\"mul\",null,[228,2"
-    "25],[]],[\"mul\",null,[222,231],[]],[\"add\",null,[239,240],[]],[\"mu"
-    "l\",null,[224,229],[]],[\"mul\",null,[221,232],[]],[\"add\",null,[242"
-    ",243],[]],[\"add\",null,[241,244],[]],[\"mul\",null,[238,245],[]],[\""
-    "abs\",null,[94],[]],[\"abs\",null,[95],[]],[\"mul\",null,[247,248],[]"
-    "],[\"abs\",null,[132],[]],[\"mul\",null,[249,250],[]],[\"scale\",2.0,["
-    "251],[]],[\"add\",null,[246,252],[]],[\"add\",null,[237,253],[]],[\"s"
-    "cale\",2.0,[254],[]],[\"abs\",null,[89],[]],[\"abs\",null,[130],[]],["
-    "\"mul\",null,[222,225],[]],[\"mul\",null,[229,232],[]],[\"add\",null,["
-    "258,259],[]],[\"scale\",4.0,[260],[]],[\"add\",null,[257,261],[]],[\""
-    "mul\",null,[256,262],[]],[\"abs\",null,[88],[]],[\"mul\",null,[264,20"
-    "8],[]],[\"mul\",null,[265,257],[]],[\"scale\",2.0,[266],[]],[\"add\",n"
-    "ull,[263,267],[]],[\"add\",null,[255,268],[]],[\"mul\",null,[212,269"
-    "],[]],[\"add\",null,[211,270],[]],[\"mul\",null,[271,224],[]],[\"abs\""
-    ",null,[139],[]],[\"mul\",null,[273,221],[]],[\"add\",null,[272,274],"
-    "[]],[\"abs\",null,[112],[]],[\"abs\",null,[114],[]],[\"mul\",null,[249"
-    ",277],[]],[\"scale\",2.0,[278],[]],[\"mul\",null,[221,224],[]],[\"add"
-    "\",null,[258,280],[]],[\"scale\",4.0,[281],[]],[\"add\",null,[277,282"
-    "],[]],[\"mul\",null,[238,283],[]],[\"add\",null,[279,284],[]],[\"abs\""
-    ",null,[118],[]],[\"mul\",null,[265,286],[]],[\"scale\",2.0,[287],[]]"
-    ",[\"mul\",null,[256,245],[]],[\"add\",null,[288,289],[]],[\"abs\",null"
-    ",[120],[]],[\"mul\",null,[215,291],[]],[\"scale\",2.0,[292],[]],[\"mu"
-    "l\",null,[228,221],[]],[\"mul\",null,[224,231],[]],[\"add\",null,[294"
-    ",295],[]],[\"mul\",null,[222,229],[]],[\"mul\",null,[232,225],[]],[\""
-    "add\",null,[297,298],[]],[\"add\",null,[296,299],[]],[\"mul\",null,[2"
-    "19,300],[]],[\"add\",null,[293,301],[]],[\"add\",null,[290,302],[]],"
-    "[\"scale\",2.0,[303],[]],[\"add\",null,[285,304],[]],[\"mul\",null,[27"
-    "6,305],[]],[\"mul\",null,[112,112],[]],[\"mul\",null,[307,247],[]],["
-    "\"abs\",null,[124],[]],[\"mul\",null,[308,309],[]],[\"add\",null,[306,"
-    "310],[]],[\"mul\",null,[311,232],[]],[\"abs\",null,[125],[]],[\"mul\","
-    "null,[313,229],[]],[\"add\",null,[312,314],[]],[\"add\",null,[275,31"
-    "5],[]],[\"abs\",null,[110],[]],[\"mul\",null,[317,225],[]],[\"mul\",nu"
-    "ll,[85,85],[]],[\"mul\",null,[319,214],[]],[\"abs\",null,[109],[]],["
-    "\"mul\",null,[320,321],[]],[\"abs\",null,[85],[]],[\"abs\",null,[92],["
-    "]],[\"mul\",null,[265,324],[]],[\"scale\",2.0,[325],[]],[\"mul\",null,"
-    "[256,235],[]],[\"add\",null,[326,327],[]],[\"abs\",null,[99],[]],[\"m"
-    "ul\",null,[249,329],[]],[\"scale\",2.0,[330],[]],[\"mul\",null,[238,3"
-    "00],[]],[\"add\",null,[331,332],[]],[\"add\",null,[328,333],[]],[\"sc"
-    "ale\",2.0,[334],[]],[\"abs\",null,[107],[]],[\"add\",null,[259,280],["
-    "]],[\"scale\",4.0,[337],[]],[\"add\",null,[336,338],[]],[\"mul\",null,"
-    "[219,339],[]],[\"mul\",null,[215,336],[]],[\"scale\",2.0,[341],[]],["
-    "\"add\",null,[340,342],[]],[\"add\",null,[335,343],[]],[\"mul\",null,["
-    "323,344],[]],[\"add\",null,[322,345],[]],[\"mul\",null,[346,222],[]]"
-    ",[\"add\",null,[318,347],[]],[\"add\",null,[316,348],[]],[\"abs\",null"
-    ",[142],[]],[\"add\",null,[349,350],[]],[\"scale\",0.5,[351],[]],[\"mu"
-    "l\",null,[228,271],[]],[\"mul\",null,[273,231],[]],[\"add\",null,[353"
-    ",354],[]],[\"mul\",null,[313,225],[]],[\"mul\",null,[222,311],[]],[\""
-    "add\",null,[356,357],[]],[\"add\",null,[355,358],[]],[\"mul\",null,[2"
-    "29,317],[]],[\"mul\",null,[346,232],[]],[\"add\",null,[360,361],[]],"
-    "[\"add\",null,[359,362],[]],[\"mul\",null,[363,232],[]],[\"abs\",null,"
-    "[148],[]],[\"mul\",null,[365,229],[]],[\"add\",null,[364,366],[]],[\""
-    "mul\",null,[273,225],[]],[\"mul\",null,[271,222],[]],[\"add\",null,[3"
-    "68,369],[]],[\"mul\",null,[221,317],[]],[\"mul\",null,[346,224],[]],"
-    "[\"add\",null,[371,372],[]],[\"mul\",null,[313,231],[]],[\"mul\",null,"
-    "[228,311],[]],[\"add\",null,[374,375],[]],[\"add\",null,[373,376],[]"
-    "],[\"add\",null,[370,377],[]],[\"mul\",null,[378,224],[]],[\"abs\",nul"
-    "l,[162],[]],[\"mul\",null,[221,380],[]],[\"add\",null,[379,381],[]],"
-    "[\"add\",null,[367,382],[]],[\"mul\",null,[350,225],[]],[\"mul\",null,"
-    "[222,349],[]],[\"add\",null,[384,385],[]],[\"mul\",null,[221,313],[]"
-    "],[\"mul\",null,[224,311],[]],[\"add\",null,[387,388],[]],[\"mul\",nul"
-    "l,[231,317],[]],[\"mul\",null,[228,346],[]],[\"add\",null,[390,391],"
-    "[]],[\"mul\",null,[273,229],[]],[\"mul\",null,[271,232],[]],[\"add\",n"
-    "ull,[393,394],[]],[\"add\",null,[392,395],[]],[\"add\",null,[389,396"
-    "],[]],[\"mul\",null,[228,397],[]],[\"abs\",null,[156],[]],[\"mul\",nul"
-    "l,[399,231],[]],[\"add\",null,[398,400],[]],[\"add\",null,[386,401],"
-    "[]],[\"add\",null,[383,402],[]],[\"mul\",null,[403,222],[]],[\"abs\",n"
-    "ull,[182],[]],[\"mul\",null,[405,225],[]],[\"add\",null,[404,406],[]"
-    "],[\"abs\",null,[165],[]],[\"mul\",null,[221,408],[]],[\"mul\",null,[2"
-    "21,350],[]],[\"mul\",null,[349,224],[]],[\"add\",null,[410,411],[]],"
-    "[\"mul\",null,[228,363],[]],[\"mul\",null,[365,231],[]],[\"add\",null,"
-    "[413,414],[]],[\"add\",null,[412,415],[]],[\"mul\",null,[399,229],[]"
-    "],[\"mul\",null,[397,232],[]],[\"add\",null,[417,418],[]],[\"mul\",nul"
-    "l,[380,225],[]],[\"mul\",null,[378,222],[]],[\"add\",null,[420,421],"
-    "[]],[\"add\",null,[419,422],[]],[\"add\",null,[416,423],[]],[\"mul\",n"
-    "ull,[224,424],[]],[\"add\",null,[409,425],[]],[\"mul\",null,[350,229"
-    "],[]],[\"mul\",null,[349,232],[]],[\"add\",null,[427,428],[]],[\"mul\""
-    ",null,[228,378],[]],[\"mul\",null,[231,380],[]],[\"add\",null,[430,4"
-    "31],[]],[\"add\",null,[429,432],[]],[\"mul\",null,[221,399],[]],[\"mu"
-    "l\",null,[224,397],[]],[\"add\",null,[434,435],[]],[\"mul\",null,[222"
-    ",363],[]],[\"mul\",null,[365,225],[]],[\"add\",null,[437,438],[]],[\""
-    "add\",null,[436,439],[]],[\"add\",null,[433,440],[]],[\"mul\",null,[4"
-    "41,232],[]],[\"abs\",null,[173],[]],[\"mul\",null,[443,229],[]],[\"ad"
-    "d\",null,[442,444],[]],[\"add\",null,[426,445],[]],[\"add\",null,[407"
-    ",446],[]],[\"abs\",null,[184],[]],[\"add\",null,[447,448],[]],[\"scal"
-    "e\",0.5,[449],[]],[\"add\",null,[378,380],[]],[\"scale\",0.5,[451],[]"
-    "],[\"abs\",null,[191],[]],[\"mul\",null,[228,441],[]],[\"mul\",null,[2"
-    "31,443],[]],[\"add\",null,[454,455],[]],[\"mul\",null,[408,225],[]],"
-    "[\"mul\",null,[222,424],[]],[\"add\",null,[457,458],[]],[\"add\",null,"
-    "[456,459],[]],[\"mul\",null,[403,224],[]],[\"mul\",null,[405,221],[]"
-    "],[\"add\",null,[461,462],[]],[\"add\",null,[460,463],[]],[\"add\",nul"
-    "l,[453,464],[]],[\"scale\",0.5,[465],[]],[\"add\",null,[365,363],[]]"
-    ",[\"scale\",0.5,[467],[]],[\"abs\",null,[198],[]],[\"mul\",null,[228,4"
-    "24],[]],[\"mul\",null,[231,408],[]],[\"add\",null,[470,471],[]],[\"mu"
-    "l\",null,[405,229],[]],[\"mul\",null,[403,232],[]],[\"add\",null,[473"
-    ",474],[]],[\"add\",null,[472,475],[]],[\"mul\",null,[443,225],[]],[\""
-    "mul\",null,[222,441],[]],[\"add\",null,[477,478],[]],[\"add\",null,[4"
-    "76,479],[]],[\"add\",null,[469,480],[]],[\"scale\",0.5,[481],[]],[\"a"
-    "dd\",null,[399,397],[]],[\"scale\",0.5,[483],[]],[\"mul\",null,[221,4"
-    "43],[]],[\"mul\",null,[224,441],[]],[\"add\",null,[485,486],[]],[\"mu"
-    "l\",null,[228,403],[]],[\"mul\",null,[405,231],[]],[\"add\",null,[488"
-    ",489],[]],[\"add\",null,[487,490],[]],[\"mul\",null,[408,229],[]],[\""
-    "mul\",null,[424,232],[]],[\"add\",null,[492,493],[]],[\"add\",null,[4"
-    "91,494],[]],[\"abs\",null,[205],[]],[\"add\",null,[495,496],[]],[\"sc"
-    "ale\",0.5,[497],[]],[\"mul\",null,[96,85],[]],[\"mul\",null,[499,109]"
-    ",[]],[\"mul\",null,[104,112],[]],[\"mul\",null,[501,124],[]],[\"add\","
-    "null,[500,502],[]],[\"mul\",null,[2,503],[]],[\"mul\",null,[96,112],"
-    "[]],[\"mul\",null,[505,124],[]],[\"mul\",null,[104,85],[]],[\"mul\",nu"
-    "ll,[507,109],[]],[\"sub\",null,[506,508],[]],[\"mul\",null,[18,509],"
-    "[]],[\"add\",null,[504,510],[]],[\"mul\",null,[127,104],[]],[\"mul\",n"
-    "ull,[512,138],[]],[\"mul\",null,[89,85],[]],[\"mul\",null,[514,109],"
-    "[]],[\"sub\",null,[513,515],[]],[\"mul\",null,[24,516],[]],[\"sub\",nu"
-    "ll,[517,510],[]],[\"mul\",null,[89,112],[]],[\"mul\",null,[519,124],"
-    "[]],[\"mul\",null,[127,96],[]],[\"mul\",null,[521,138],[]],[\"add\",nu"
-    "ll,[520,522],[]],[\"mul\",null,[523,20],[]],[\"add\",null,[518,524],"
-    "[]],[\"sub\",null,[511,525],[]],[\"mul\",null,[24,526],[]],[\"sub\",nu"
-    "ll,[500,502],[]],[\"mul\",null,[528,20],[]],[\"mul\",null,[18,516],["
-    "]],[\"sub\",null,[529,530],[]],[\"mul\",null,[89,127],[]],[\"mul\",nul"
-    "l,[532,138],[]],[\"add\",null,[506,533],[]],[\"mul\",null,[24,534],["
-    "]],[\"sub\",null,[520,522],[]],[\"mul\",null,[2,536],[]],[\"sub\",null"
-    ",[537,535],[]],[\"sub\",null,[535,538],[]],[\"add\",null,[531,539],["
-    "]],[\"mul\",null,[540,18],[]],[\"sub\",null,[527,541],[]],[\"mul\",nul"
-    "l,[528,24],[]],[\"add\",null,[513,515],[]],[\"mul\",null,[544,2],[]]"
-    ",[\"sub\",null,[543,545],[]],[\"sub\",null,[533,508],[]],[\"mul\",null"
-    ",[547,20],[]],[\"mul\",null,[523,18],[]],[\"sub\",null,[548,549],[]]"
-    ",[\"add\",null,[548,550],[]],[\"add\",null,[546,551],[]],[\"mul\",null"
-    ",[2,552],[]],[\"mul\",null,[544,20],[]],[\"mul\",null,[18,503],[]],["
-    "\"sub\",null,[554,555],[]],[\"mul\",null,[24,536],[]],[\"add\",null,[5"
-    "56,557],[]],[\"mul\",null,[558,20],[]],[\"add\",null,[553,559],[]],["
-    "\"sub\",null,[542,560],[]],[\"mul\",null,[173,561],[]],[\"mul\",null,["
-    "540,20],[]],[\"mul\",null,[2,526],[]],[\"sub\",null,[563,564],[]],[\""
-    "mul\",null,[558,18],[]],[\"mul\",null,[24,552],[]],[\"add\",null,[566"
-    ",567],[]],[\"sub\",null,[565,568],[]],[\"mul\",null,[569,165],[]],[\""
-    "sub\",null,[562,570],[]],[\"mul\",null,[20,526],[]],[\"mul\",null,[54"
-    "0,2],[]],[\"add\",null,[572,573],[]],[\"mul\",null,[558,24],[]],[\"mu"
-    "l\",null,[18,552],[]],[\"sub\",null,[575,576],[]],[\"add\",null,[574,"
-    "577],[]],[\"mul\",null,[182,578],[]],[\"add\",null,[571,579],[]],[\"s"
-    "cale\",-1.0,[580],[]],[\"number\",0.0,[],[]],[\"abs\",null,[580],[]],"
-    "[\"abs\",null,[578],[]],[\"mul\",null,[403,584],[]],[\"mul\",null,[209"
-    ",238],[]],[\"mul\",null,[249,212],[]],[\"scale\",2.0,[587],[]],[\"add"
-    "\",null,[586,588],[]],[\"mul\",null,[589,210],[]],[\"abs\",null,[521]"
-    ",[]],[\"mul\",null,[591,269],[]],[\"add\",null,[590,592],[]],[\"abs\","
-    "null,[519],[]],[\"mul\",null,[594,305],[]],[\"mul\",null,[276,265],["
-    "]],[\"scale\",2.0,[596],[]],[\"mul\",null,[308,256],[]],[\"add\",null,"
-    "[597,598],[]],[\"mul\",null,[599,309],[]],[\"add\",null,[595,600],[]"
-    "],[\"add\",null,[593,601],[]],[\"mul\",null,[602,232],[]],[\"abs\",nul"
-    "l,[523],[]],[\"mul\",null,[604,229],[]],[\"add\",null,[603,605],[]],"
-    "[\"abs\",null,[507],[]],[\"mul\",null,[607,344],[]],[\"mul\",null,[219"
-    ",320],[]],[\"mul\",null,[323,215],[]],[\"scale\",2.0,[610],[]],[\"add"
-    "\",null,[609,611],[]],[\"mul\",null,[612,321],[]],[\"add\",null,[608,"
-    "613],[]],[\"mul\",null,[308,238],[]],[\"mul\",null,[249,276],[]],[\"s"
-    "cale\",2.0,[616],[]],[\"add\",null,[615,617],[]],[\"mul\",null,[618,3"
-    "09],[]],[\"abs\",null,[505],[]],[\"mul\",null,[620,305],[]],[\"add\",n"
-    "ull,[619,621],[]],[\"add\",null,[614,622],[]],[\"mul\",null,[224,623"
-    "],[]],[\"abs\",null,[509],[]],[\"mul\",null,[221,625],[]],[\"add\",nul"
-    "l,[624,626],[]],[\"mul\",null,[265,323],[]],[\"scale\",2.0,[628],[]]"
-    ",[\"mul\",null,[256,320],[]],[\"add\",null,[629,630],[]],[\"mul\",null"
-    ",[631,321],[]],[\"abs\",null,[514],[]],[\"mul\",null,[633,344],[]],["
-    "\"add\",null,[632,634],[]],[\"abs\",null,[512],[]],[\"mul\",null,[636,"
-    "269],[]],[\"mul\",null,[215,212],[]],[\"scale\",2.0,[638],[]],[\"mul\""
-    ",null,[219,209],[]],[\"add\",null,[639,640],[]],[\"mul\",null,[641,2"
-    "10],[]],[\"add\",null,[637,642],[]],[\"add\",null,[635,643],[]],[\"mu"
-    "l\",null,[222,644],[]],[\"abs\",null,[516],[]],[\"mul\",null,[646,225"
-    "],[]],[\"add\",null,[645,647],[]],[\"add\",null,[627,648],[]],[\"add\""
-    ",null,[606,649],[]],[\"abs\",null,[503],[]],[\"mul\",null,[651,231],"
-    "[]],[\"abs\",null,[501],[]],[\"mul\",null,[653,305],[]],[\"mul\",null,"
-    "[308,219],[]],[\"mul\",null,[276,215],[]],[\"scale\",2.0,[656],[]],["
-    "\"add\",null,[655,657],[]],[\"mul\",null,[658,309],[]],[\"add\",null,["
-    "654,659],[]],[\"abs\",null,[499],[]],[\"mul\",null,[661,344],[]],[\"m"
-    "ul\",null,[320,238],[]],[\"mul\",null,[249,323],[]],[\"scale\",2.0,[6"
-    "64],[]],[\"add\",null,[663,665],[]],[\"mul\",null,[666,321],[]],[\"ad"
-    "d\",null,[662,667],[]],[\"add\",null,[660,668],[]],[\"mul\",null,[228"
-    ",669],[]],[\"add\",null,[652,670],[]],[\"add\",null,[671,627],[]],[\""
-    "add\",null,[650,672],[]],[\"mul\",null,[673,232],[]],[\"abs\",null,[5"
-    "26],[]],[\"mul\",null,[229,675],[]],[\"add\",null,[674,676],[]],[\"ab"
-    "s\",null,[540],[]],[\"mul\",null,[231,678],[]],[\"mul\",null,[669,232"
-    "],[]],[\"abs\",null,[528],[]],[\"mul\",null,[681,229],[]],[\"add\",nul"
-    "l,[680,682],[]],[\"mul\",null,[224,644],[]],[\"mul\",null,[646,221],"
-    "[]],[\"add\",null,[684,685],[]],[\"add\",null,[683,686],[]],[\"mul\",n"
-    "ull,[228,602],[]],[\"abs\",null,[536],[]],[\"mul\",null,[231,689],[]"
-    "],[\"add\",null,[688,690],[]],[\"mul\",null,[256,209],[]],[\"mul\",nul"
-    "l,[265,212],[]],[\"scale\",2.0,[693],[]],[\"add\",null,[692,694],[]]"
-    ",[\"mul\",null,[695,210],[]],[\"abs\",null,[532],[]],[\"mul\",null,[69"
-    "7,269],[]],[\"add\",null,[696,698],[]],[\"add\",null,[699,622],[]],["
-    "\"mul\",null,[222,700],[]],[\"abs\",null,[534],[]],[\"mul\",null,[225,"
-    "702],[]],[\"add\",null,[701,703],[]],[\"add\",null,[691,704],[]],[\"a"
-    "dd\",null,[705,704],[]],[\"add\",null,[687,706],[]],[\"mul\",null,[22"
-    "8,707],[]],[\"add\",null,[679,708],[]],[\"add\",null,[677,709],[]],["
-    "\"abs\",null,[552],[]],[\"mul\",null,[221,711],[]],[\"abs\",null,[544]"
-    ",[]],[\"mul\",null,[713,231],[]],[\"mul\",null,[228,644],[]],[\"add\","
-    "null,[714,715],[]],[\"mul\",null,[681,225],[]],[\"mul\",null,[222,66"
-    "9],[]],[\"add\",null,[717,718],[]],[\"add\",null,[716,719],[]],[\"abs"
-    "\",null,[547],[]],[\"mul\",null,[721,229],[]],[\"add\",null,[699,614]"
-    ",[]],[\"mul\",null,[232,723],[]],[\"add\",null,[722,724],[]],[\"mul\","
-    "null,[602,224],[]],[\"mul\",null,[221,604],[]],[\"add\",null,[726,72"
-    "7],[]],[\"add\",null,[725,728],[]],[\"add\",null,[729,725],[]],[\"add"
-    "\",null,[720,730],[]],[\"mul\",null,[224,731],[]],[\"add\",null,[712,"
-    "732],[]],[\"abs\",null,[558],[]],[\"mul\",null,[734,225],[]],[\"mul\","
-    "null,[689,225],[]],[\"mul\",null,[602,222],[]],[\"add\",null,[736,73"
-    "7],[]],[\"mul\",null,[221,651],[]],[\"mul\",null,[224,669],[]],[\"add"
-    "\",null,[739,740],[]],[\"mul\",null,[713,229],[]],[\"mul\",null,[644,"
-    "232],[]],[\"add\",null,[742,743],[]],[\"add\",null,[741,744],[]],[\"a"
-    "dd\",null,[738,745],[]],[\"mul\",null,[222,746],[]],[\"add\",null,[73"
-    "5,747],[]],[\"add\",null,[733,748],[]],[\"add\",null,[710,749],[]],["
-    "\"mul\",null,[405,750],[]],[\"add\",null,[585,751],[]],[\"abs\",null,["
-    "569],[]],[\"mul\",null,[424,753],[]],[\"mul\",null,[228,673],[]],[\"m"
-    "ul\",null,[231,675],[]],[\"add\",null,[755,756],[]],[\"mul\",null,[22"
-    "9,678],[]],[\"mul\",null,[707,232],[]],[\"add\",null,[758,759],[]],["
-    "\"add\",null,[757,760],[]],[\"mul\",null,[224,746],[]],[\"mul\",null,["
-    "221,734],[]],[\"add\",null,[762,763],[]],[\"mul\",null,[711,225],[]]"
-    ",[\"mul\",null,[222,731],[]],[\"add\",null,[765,766],[]],[\"add\",null"
-    ",[764,767],[]],[\"add\",null,[761,768],[]],[\"mul\",null,[769,408],["
-    "]],[\"add\",null,[754,770],[]],[\"abs\",null,[561],[]],[\"mul\",null,["
-    "772,441],[]],[\"mul\",null,[228,731],[]],[\"mul\",null,[711,231],[]]"
-    ",[\"add\",null,[774,775],[]],[\"mul\",null,[734,229],[]],[\"mul\",null"
-    ",[232,746],[]],[\"add\",null,[777,778],[]],[\"add\",null,[776,779],["
-    "]],[\"mul\",null,[221,678],[]],[\"mul\",null,[224,707],[]],[\"add\",nu"
-    "ll,[781,782],[]],[\"mul\",null,[222,673],[]],[\"mul\",null,[675,225]"
-    ",[]],[\"add\",null,[784,785],[]],[\"add\",null,[783,786],[]],[\"add\","
-    "null,[780,787],[]],[\"mul\",null,[788,443],[]],[\"add\",null,[773,78"
-    "9],[]],[\"add\",null,[771,790],[]],[\"add\",null,[752,791],[]],[\"add"
-    "\",null,[583,792],[]],[\"mul\",null,[138,139],[]],[\"mul\",null,[124,"
-    "125],[]],[\"add\",null,[794,795],[]],[\"mul\",null,[110,109],[]],[\"a"
-    "dd\",null,[796,797],[]],[\"scale\",0.5,[798],[]]],\"roots\":{\"move 0\""
-    ":[29,39,48,57],\"defect 0\":[68],\"restore 0\":[72,75,79,82],\"claim "
-    "0\":[143,185,186,192,193,199,200,206,352,450,452,466,468,482,484,"
-    "498],\"claim 1\":[581,582,793,582],\"energy\":[799]}}},\"setup\":{\"nam"
-    "e\":\"rigid_body\",\"parameters\":[{\"name\":\"inertia\",\"shape\":[3],\"tab"
-    "le\":false,\"complex\":false,\"value\":[1.0,5.0,60.0],\"whole\":false,\""
-    "sizing\":false},{\"name\":\"v0\",\"shape\":[3],\"table\":false,\"complex\":"
-    "false,\"value\":[1.0,0.5,-1.0],\"whole\":false,\"sizing\":false}],\"var"
-    "iables\":[{\"name\":\"q\",\"shape\":[4],\"table\":false,\"complex\":false,\""
-    "declared\":\"group: q\",\"value\":[1.0,0.0,0.0,0.0]}],\"run\":[\"step\",\""
-    "until\"],\"tables\":[],\"atol\":{},\"program\":{\"nodes\":[[\"number\",0.06"
-    "25,[],[]],[\"number\",50.0,[],[]]],\"roots\":{\"run step\":[0],\"run un"
-    "til\":[1]}}}}}"
+    "lse,\"fixed_step_notices\":[],\"indices\":[],\"defaults\":{\"inertia\":["
+    "1.0,5.0,60.0],\"v0\":[1.0,0.5,-1.0]},\"attached\":{\"structure\":\"deea"
+    "44106eda332bff4973743bc3a2ea6e8d1d3f642c1679a7b1816d399aa390\",\"c"
+    "hecks\":{\"index_keys\":{},\"factors\":[{\"names\":[\"q\"],\"widths\":[4],\""
+    "dimension\":3,\"family\":false,\"space\":\"S3\",\"flat\":false,\"rule\":\"\"}"
+    "],\"bounds\":[],\"inertias\":[],\"claims\":[{\"key\":\"vector_field: q\",\""
+    "claim\":\"q stays on S3\",\"kind\":\"equal\",\"root\":\"claim 0\",\"messages"
+    "\":[\"vector_field takes q off S3: it leaves its space {where}, wi"
+    "th a rate of {a} where the tangent part has {b}; give d/dt of th"
+    "e variable as it is stored\",\"vector_field takes q off S3: it lea"
+    "ves its space {where}, with a rate of {a} where the tangent part"
+    " has {b}; give d/dt of the variable as it is stored\",\"vector_fie"
+    "ld takes q off S3: it leaves its space {where}, with a rate of {"
+    "a} where the tangent part has {b}; give d/dt of the variable as "
+    "it is stored\",\"vector_field takes q off S3: it leaves its space "
+    "{where}, with a rate of {a} where the tangent part has {b}; give"
+    " d/dt of the variable as it is stored\"]},{\"key\":\"vector_field\",\""
+    "claim\":\"vector_field keeps H\",\"kind\":\"equal\",\"root\":\"claim 1\",\"m"
+    "essages\":[\"vector_field does not keep H: dH/dt is {a} {where}; p"
+    "ut drag and drives under `forces`, or give a bivector with `diss"
+    "ipation`, or else correct the field or the hamiltonian\"]}],\"indi"
+    "ces\":[],\"masses\":[],\"timed\":false,\"has_energy\":true,\"program\":{\""
+    "nodes\":[[\"source\",[\"state\",\"q\"],[],[]],[\"integer\",0,[],[]],[\"loa"
+    "d\",null,[0,1],[]],[\"source\",[\"noise\",\"0\"],[],[]],[\"load\",null,[3"
+    ",1],[]],[\"mul\",null,[4,4],[]],[\"integer\",1,[],[]],[\"load\",null,["
+    "3,6],[]],[\"mul\",null,[7,7],[]],[\"add\",null,[5,8],[]],[\"integer\","
+    "2,[],[]],[\"load\",null,[3,10],[]],[\"mul\",null,[11,11],[]],[\"add\","
+    "null,[9,12],[]],[\"scale\",0.25,[13],[]],[\"stumpff\",0,[14],[]],[\"m"
+    "ul\",null,[2,15],[]],[\"stumpff\",1,[14],[]],[\"load\",null,[0,10],[]"
+    "],[\"mul\",null,[18,7],[]],[\"load\",null,[0,6],[]],[\"mul\",null,[20,"
+    "4],[]],[\"add\",null,[19,21],[]],[\"integer\",3,[],[]],[\"load\",null,"
+    "[0,23],[]],[\"mul\",null,[24,11],[]],[\"add\",null,[22,25],[]],[\"mul"
+    "\",null,[17,26],[]],[\"scale\",0.5,[27],[]],[\"sub\",null,[16,28],[]]"
+    ",[\"mul\",null,[18,11],[]],[\"mul\",null,[24,7],[]],[\"mul\",null,[2,4"
+    "],[]],[\"add\",null,[31,32],[]],[\"sub\",null,[30,33],[]],[\"mul\",nul"
+    "l,[17,34],[]],[\"scale\",0.5,[35],[]],[\"mul\",null,[20,15],[]],[\"su"
+    "b\",null,[36,37],[]],[\"scale\",-1.0,[38],[]],[\"mul\",null,[2,7],[]]"
+    ",[\"mul\",null,[20,11],[]],[\"add\",null,[40,41],[]],[\"mul\",null,[24"
+    ",4],[]],[\"sub\",null,[42,43],[]],[\"mul\",null,[17,44],[]],[\"scale\""
+    ",0.5,[45],[]],[\"mul\",null,[18,15],[]],[\"add\",null,[46,47],[]],[\""
+    "mul\",null,[24,15],[]],[\"mul\",null,[20,7],[]],[\"mul\",null,[18,4],"
+    "[]],[\"mul\",null,[2,11],[]],[\"add\",null,[51,52],[]],[\"sub\",null,["
+    "50,53],[]],[\"mul\",null,[17,54],[]],[\"scale\",0.5,[55],[]],[\"sub\","
+    "null,[49,56],[]],[\"number\",1.0,[],[]],[\"mul\",null,[20,20],[]],[\""
+    "mul\",null,[2,2],[]],[\"add\",null,[59,60],[]],[\"mul\",null,[18,18],"
+    "[]],[\"mul\",null,[24,24],[]],[\"add\",null,[62,63],[]],[\"add\",null,"
+    "[61,64],[]],[\"norm\",null,[65],[]],[\"sub\",null,[58,66],[]],[\"abs\""
+    ",null,[67],[]],[\"sub\",null,[65,58],[]],[\"mul\",null,[69,2],[]],[\""
+    "scale\",0.5,[70],[]],[\"sub\",null,[2,71],[]],[\"mul\",null,[69,20],["
+    "]],[\"scale\",0.5,[73],[]],[\"sub\",null,[20,74],[]],[\"mul\",null,[69"
+    ",18],[]],[\"scale\",0.5,[76],[]],[\"sub\",null,[77,18],[]],[\"scale\","
+    "-1.0,[78],[]],[\"mul\",null,[69,24],[]],[\"scale\",0.5,[80],[]],[\"su"
+    "b\",null,[24,81],[]],[\"source\",[\"parameter\",\"inertia\"],[],[]],[\"l"
+    "oad\",null,[83,10],[]],[\"reciprocal\",null,[84],[]],[\"load\",null,["
+    "83,6],[]],[\"source\",[\"parameter\",\"v0\"],[],[]],[\"load\",null,[87,6"
+    "],[]],[\"mul\",null,[86,88],[]],[\"mul\",null,[24,18],[]],[\"mul\",nul"
+    "l,[2,20],[]],[\"sub\",null,[90,91],[]],[\"mul\",null,[89,92],[]],[\"l"
+    "oad\",null,[83,1],[]],[\"load\",null,[87,1],[]],[\"mul\",null,[94,95]"
+    ",[]],[\"mul\",null,[24,20],[]],[\"mul\",null,[2,18],[]],[\"add\",null,"
+    "[97,98],[]],[\"mul\",null,[96,99],[]],[\"add\",null,[93,100],[]],[\"s"
+    "cale\",2.0,[101],[]],[\"load\",null,[87,10],[]],[\"mul\",null,[84,103"
+    "],[]],[\"add\",null,[62,59],[]],[\"scale\",2.0,[105],[]],[\"sub\",null"
+    ",[106,58],[]],[\"mul\",null,[104,107],[]],[\"sub\",null,[102,108],[]"
+    "],[\"mul\",null,[85,109],[]],[\"mul\",null,[24,110],[]],[\"reciprocal"
+    "\",null,[94],[]],[\"scale\",2.0,[64],[]],[\"sub\",null,[113,58],[]],["
+    "\"mul\",null,[96,114],[]],[\"mul\",null,[20,18],[]],[\"mul\",null,[24,"
+    "2],[]],[\"add\",null,[116,117],[]],[\"mul\",null,[89,118],[]],[\"sub\""
+    ",null,[97,98],[]],[\"mul\",null,[104,120],[]],[\"add\",null,[119,121"
+    "],[]],[\"scale\",2.0,[122],[]],[\"sub\",null,[115,123],[]],[\"mul\",nu"
+    "ll,[112,124],[]],[\"mul\",null,[125,20],[]],[\"reciprocal\",null,[86"
+    "],[]],[\"add\",null,[59,63],[]],[\"scale\",2.0,[128],[]],[\"sub\",null"
+    ",[129,58],[]],[\"mul\",null,[89,130],[]],[\"sub\",null,[116,117],[]]"
+    ",[\"mul\",null,[96,132],[]],[\"add\",null,[90,91],[]],[\"mul\",null,[1"
+    "04,134],[]],[\"add\",null,[133,135],[]],[\"scale\",2.0,[136],[]],[\"s"
+    "ub\",null,[131,137],[]],[\"mul\",null,[127,138],[]],[\"mul\",null,[18"
+    ",139],[]],[\"add\",null,[126,140],[]],[\"sub\",null,[111,141],[]],[\""
+    "scale\",-0.5,[142],[]],[\"mul\",null,[110,20],[]],[\"mul\",null,[2,13"
+    "9],[]],[\"mul\",null,[24,125],[]],[\"add\",null,[145,146],[]],[\"add\""
+    ",null,[144,147],[]],[\"mul\",null,[2,148],[]],[\"mul\",null,[18,142]"
+    ",[]],[\"sub\",null,[149,150],[]],[\"mul\",null,[125,18],[]],[\"mul\",n"
+    "ull,[20,139],[]],[\"mul\",null,[2,110],[]],[\"sub\",null,[153,154],["
+    "]],[\"sub\",null,[152,155],[]],[\"mul\",null,[156,20],[]],[\"mul\",nul"
+    "l,[24,139],[]],[\"mul\",null,[2,125],[]],[\"mul\",null,[110,18],[]],"
+    "[\"sub\",null,[159,160],[]],[\"sub\",null,[158,161],[]],[\"mul\",null,"
+    "[24,162],[]],[\"sub\",null,[157,163],[]],[\"add\",null,[151,164],[]]"
+    ",[\"mul\",null,[18,165],[]],[\"mul\",null,[156,18],[]],[\"mul\",null,["
+    "24,148],[]],[\"add\",null,[167,168],[]],[\"mul\",null,[2,162],[]],[\""
+    "mul\",null,[20,142],[]],[\"add\",null,[170,171],[]],[\"add\",null,[16"
+    "9,172],[]],[\"mul\",null,[173,20],[]],[\"sub\",null,[166,174],[]],[\""
+    "mul\",null,[20,148],[]],[\"mul\",null,[162,18],[]],[\"add\",null,[176"
+    ",177],[]],[\"mul\",null,[2,156],[]],[\"mul\",null,[24,142],[]],[\"add"
+    "\",null,[179,180],[]],[\"sub\",null,[178,181],[]],[\"mul\",null,[182,"
+    "24],[]],[\"add\",null,[175,183],[]],[\"scale\",0.5,[184],[]],[\"scale"
+    "\",0.5,[162],[]],[\"mul\",null,[2,173],[]],[\"mul\",null,[24,165],[]]"
+    ",[\"sub\",null,[187,188],[]],[\"mul\",null,[182,18],[]],[\"add\",null,"
+    "[189,190],[]],[\"scale\",0.5,[191],[]],[\"scale\",-0.5,[148],[]],[\"m"
+    "ul\",null,[182,20],[]],[\"mul\",null,[2,165],[]],[\"add\",null,[194,1"
+    "95],[]],[\"mul\",null,[24,173],[]],[\"add\",null,[196,197],[]],[\"sca"
+    "le\",-0.5,[198],[]],[\"scale\",0.5,[156],[]],[\"mul\",null,[20,165],["
+    "]],[\"mul\",null,[182,2],[]],[\"mul\",null,[173,18],[]],[\"sub\",null,"
+    "[202,203],[]],[\"sub\",null,[201,204],[]],[\"scale\",0.5,[205],[]],["
+    "\"mul\",null,[127,127],[]],[\"abs\",null,[86],[]],[\"mul\",null,[207,2"
+    "08],[]],[\"abs\",null,[138],[]],[\"mul\",null,[209,210],[]],[\"abs\",n"
+    "ull,[127],[]],[\"abs\",null,[103],[]],[\"abs\",null,[84],[]],[\"mul\","
+    "null,[213,214],[]],[\"abs\",null,[134],[]],[\"mul\",null,[215,216],["
+    "]],[\"scale\",2.0,[217],[]],[\"abs\",null,[104],[]],[\"source\",[\"size"
+    "\",\"q\"],[],[]],[\"load\",null,[220,10],[]],[\"abs\",null,[24],[]],[\"m"
+    "ul\",null,[221,222],[]],[\"abs\",null,[18],[]],[\"load\",null,[220,23"
+    "],[]],[\"mul\",null,[224,225],[]],[\"add\",null,[223,226],[]],[\"abs\""
+    ",null,[2],[]],[\"load\",null,[220,6],[]],[\"mul\",null,[228,229],[]]"
+    ",[\"load\",null,[220,1],[]],[\"abs\",null,[20],[]],[\"mul\",null,[231,"
+    "232],[]],[\"add\",null,[230,233],[]],[\"add\",null,[227,234],[]],[\"m"
+    "ul\",null,[219,235],[]],[\"add\",null,[218,236],[]],[\"abs\",null,[96"
+    "],[]],[\"mul\",null,[228,225],[]],[\"mul\",null,[222,231],[]],[\"add\""
+    ",null,[239,240],[]],[\"mul\",null,[224,229],[]],[\"mul\",null,[221,2"
+    "32],[]],[\"add\",null,[242,243],[]],[\"add\",null,[241,244],[]],[\"mu"
+    "l\",null,[238,245],[]],[\"abs\",null,[94],[]],[\"abs\",null,[95],[]],"
+    "[\"mul\",null,[247,248],[]],[\"abs\",null,[132],[]],[\"mul\",null,[249"
+    ",250],[]],[\"scale\",2.0,[251],[]],[\"add\",null,[246,252],[]],[\"add"
+    "\",null,[237,253],[]],[\"scale\",2.0,[254],[]],[\"abs\",null,[89],[]]"
+    ",[\"abs\",null,[130],[]],[\"mul\",null,[222,225],[]],[\"mul\",null,[22"
+    "9,232],[]],[\"add\",null,[258,259],[]],[\"scale\",4.0,[260],[]],[\"ad"
+    "d\",null,[257,261],[]],[\"mul\",null,[256,262],[]],[\"abs\",null,[88]"
+    ",[]],[\"mul\",null,[264,208],[]],[\"mul\",null,[265,257],[]],[\"scale"
+    "\",2.0,[266],[]],[\"add\",null,[263,267],[]],[\"add\",null,[255,268],"
+    "[]],[\"mul\",null,[212,269],[]],[\"add\",null,[211,270],[]],[\"mul\",n"
+    "ull,[271,224],[]],[\"abs\",null,[139],[]],[\"mul\",null,[273,221],[]"
+    "],[\"add\",null,[272,274],[]],[\"abs\",null,[112],[]],[\"abs\",null,[1"
+    "14],[]],[\"mul\",null,[249,277],[]],[\"scale\",2.0,[278],[]],[\"mul\","
+    "null,[221,224],[]],[\"add\",null,[258,280],[]],[\"scale\",4.0,[281],"
+    "[]],[\"add\",null,[277,282],[]],[\"mul\",null,[238,283],[]],[\"add\",n"
+    "ull,[279,284],[]],[\"abs\",null,[118],[]],[\"mul\",null,[265,286],[]"
+    "],[\"scale\",2.0,[287],[]],[\"mul\",null,[256,245],[]],[\"add\",null,["
+    "288,289],[]],[\"abs\",null,[120],[]],[\"mul\",null,[215,291],[]],[\"s"
+    "cale\",2.0,[292],[]],[\"mul\",null,[228,221],[]],[\"mul\",null,[224,2"
+    "31],[]],[\"add\",null,[294,295],[]],[\"mul\",null,[222,229],[]],[\"mu"
+    "l\",null,[232,225],[]],[\"add\",null,[297,298],[]],[\"add\",null,[296"
+    ",299],[]],[\"mul\",null,[219,300],[]],[\"add\",null,[293,301],[]],[\""
+    "add\",null,[290,302],[]],[\"scale\",2.0,[303],[]],[\"add\",null,[285,"
+    "304],[]],[\"mul\",null,[276,305],[]],[\"mul\",null,[112,112],[]],[\"m"
+    "ul\",null,[307,247],[]],[\"abs\",null,[124],[]],[\"mul\",null,[308,30"
+    "9],[]],[\"add\",null,[306,310],[]],[\"mul\",null,[311,232],[]],[\"abs"
+    "\",null,[125],[]],[\"mul\",null,[313,229],[]],[\"add\",null,[312,314]"
+    ",[]],[\"add\",null,[275,315],[]],[\"abs\",null,[110],[]],[\"mul\",null"
+    ",[317,225],[]],[\"mul\",null,[85,85],[]],[\"mul\",null,[319,214],[]]"
+    ",[\"abs\",null,[109],[]],[\"mul\",null,[320,321],[]],[\"abs\",null,[85"
+    "],[]],[\"abs\",null,[92],[]],[\"mul\",null,[265,324],[]],[\"scale\",2."
+    "0,[325],[]],[\"mul\",null,[256,235],[]],[\"add\",null,[326,327],[]],"
+    "[\"abs\",null,[99],[]],[\"mul\",null,[249,329],[]],[\"scale\",2.0,[330"
+    "],[]],[\"mul\",null,[238,300],[]],[\"add\",null,[331,332],[]],[\"add\""
+    ",null,[328,333],[]],[\"scale\",2.0,[334],[]],[\"abs\",null,[107],[]]"
+    ",[\"add\",null,[259,280],[]],[\"scale\",4.0,[337],[]],[\"add\",null,[3"
+    "36,338],[]],[\"mul\",null,[219,339],[]],[\"mul\",null,[215,336],[]],"
+    "[\"scale\",2.0,[341],[]],[\"add\",null,[340,342],[]],[\"add\",null,[33"
+    "5,343],[]],[\"mul\",null,[323,344],[]],[\"add\",null,[322,345],[]],["
+    "\"mul\",null,[346,222],[]],[\"add\",null,[318,347],[]],[\"add\",null,["
+    "316,348],[]],[\"abs\",null,[142],[]],[\"add\",null,[349,350],[]],[\"s"
+    "cale\",0.5,[351],[]],[\"mul\",null,[228,271],[]],[\"mul\",null,[273,2"
+    "31],[]],[\"add\",null,[353,354],[]],[\"mul\",null,[313,225],[]],[\"mu"
+    "l\",null,[222,311],[]],[\"add\",null,[356,357],[]],[\"add\",null,[355"
+    ",358],[]],[\"mul\",null,[229,317],[]],[\"mul\",null,[346,232],[]],[\""
+    "add\",null,[360,361],[]],[\"add\",null,[359,362],[]],[\"mul\",null,[3"
+    "63,232],[]],[\"abs\",null,[148],[]],[\"mul\",null,[365,229],[]],[\"ad"
+    "d\",null,[364,366],[]],[\"mul\",null,[273,225],[]],[\"mul\",null,[271"
+    ",222],[]],[\"add\",null,[368,369],[]],[\"mul\",null,[221,317],[]],[\""
+    "mul\",null,[346,224],[]],[\"add\",null,[371,372],[]],[\"mul\",null,[3"
+    "13,231],[]],[\"mul\",null,[228,311],[]],[\"add\",null,[374,375],[]],"
+    "[\"add\",null,[373,376],[]],[\"add\",null,[370,377],[]],[\"mul\",null,"
+    "[378,224],[]],[\"abs\",null,[162],[]],[\"mul\",null,[221,380],[]],[\""
+    "add\",null,[379,381],[]],[\"add\",null,[367,382],[]],[\"mul\",null,[3"
+    "50,225],[]],[\"mul\",null,[222,349],[]],[\"add\",null,[384,385],[]],"
+    "[\"mul\",null,[221,313],[]],[\"mul\",null,[224,311],[]],[\"add\",null,"
+    "[387,388],[]],[\"mul\",null,[231,317],[]],[\"mul\",null,[228,346],[]"
+    "],[\"add\",null,[390,391],[]],[\"mul\",null,[273,229],[]],[\"mul\",nul"
+    "l,[271,232],[]],[\"add\",null,[393,394],[]],[\"add\",null,[392,395],"
+    "[]],[\"add\",null,[389,396],[]],[\"mul\",null,[228,397],[]],[\"abs\",n"
+    "ull,[156],[]],[\"mul\",null,[399,231],[]],[\"add\",null,[398,400],[]"
+    "],[\"add\",null,[386,401],[]],[\"add\",null,[383,402],[]],[\"mul\",nul"
+    "l,[403,222],[]],[\"abs\",null,[182],[]],[\"mul\",null,[405,225],[]],"
+    "[\"add\",null,[404,406],[]],[\"abs\",null,[165],[]],[\"mul\",null,[221"
+    ",408],[]],[\"mul\",null,[221,350],[]],[\"mul\",null,[349,224],[]],[\""
+    "add\",null,[410,411],[]],[\"mul\",null,[228,363],[]],[\"mul\",null,[3"
+    "65,231],[]],[\"add\",null,[413,414],[]],[\"add\",null,[412,415],[]],"
+    "[\"mul\",null,[399,229],[]],[\"mul\",null,[397,232],[]],[\"add\",null,"
+    "[417,418],[]],[\"mul\",null,[380,225],[]],[\"mul\",null,[378,222],[]"
+    "],[\"add\",null,[420,421],[]],[\"add\",null,[419,422],[]],[\"add\",nul"
+    "l,[416,423],[]],[\"mul\",null,[224,424],[]],[\"add\",null,[409,425],"
+    "[]],[\"mul\",null,[350,229],[]],[\"mul\",null,[349,232],[]],[\"add\",n"
+    "ull,[427,428],[]],[\"mul\",null,[228,378],[]],[\"mul\",null,[231,380"
+    "],[]],[\"add\",null,[430,431],[]],[\"add\",null,[429,432],[]],[\"mul\""
+    ",null,[221,399],[]],[\"mul\",null,[224,397],[]],[\"add\",null,[434,4"
+    "35],[]],[\"mul\",null,[222,363],[]],[\"mul\",null,[365,225],[]],[\"ad"
+    "d\",null,[437,438],[]],[\"add\",null,[436,439],[]],[\"add\",null,[433"
+    ",440],[]],[\"mul\",null,[441,232],[]],[\"abs\",null,[173],[]],[\"mul\""
+    ",null,[443,229],[]],[\"add\",null,[442,444],[]],[\"add\",null,[426,4"
+    "45],[]],[\"add\",null,[407,446],[]],[\"abs\",null,[184],[]],[\"add\",n"
+    "ull,[447,448],[]],[\"scale\",0.5,[449],[]],[\"add\",null,[378,380],["
+    "]],[\"scale\",0.5,[451],[]],[\"abs\",null,[191],[]],[\"mul\",null,[228"
+    ",441],[]],[\"mul\",null,[231,443],[]],[\"add\",null,[454,455],[]],[\""
+    "mul\",null,[408,225],[]],[\"mul\",null,[222,424],[]],[\"add\",null,[4"
+    "57,458],[]],[\"add\",null,[456,459],[]],[\"mul\",null,[403,224],[]],"
+    "[\"mul\",null,[405,221],[]],[\"add\",null,[461,462],[]],[\"add\",null,"
+    "[460,463],[]],[\"add\",null,[453,464],[]],[\"scale\",0.5,[465],[]],["
+    "\"add\",null,[365,363],[]],[\"scale\",0.5,[467],[]],[\"abs\",null,[198"
+    "],[]],[\"mul\",null,[228,424],[]],[\"mul\",null,[231,408],[]],[\"add\""
+    ",null,[470,471],[]],[\"mul\",null,[405,229],[]],[\"mul\",null,[403,2"
+    "32],[]],[\"add\",null,[473,474],[]],[\"add\",null,[472,475],[]],[\"mu"
+    "l\",null,[443,225],[]],[\"mul\",null,[222,441],[]],[\"add\",null,[477"
+    ",478],[]],[\"add\",null,[476,479],[]],[\"add\",null,[469,480],[]],[\""
+    "scale\",0.5,[481],[]],[\"add\",null,[399,397],[]],[\"scale\",0.5,[483"
+    "],[]],[\"mul\",null,[221,443],[]],[\"mul\",null,[224,441],[]],[\"add\""
+    ",null,[485,486],[]],[\"mul\",null,[228,403],[]],[\"mul\",null,[405,2"
+    "31],[]],[\"add\",null,[488,489],[]],[\"add\",null,[487,490],[]],[\"mu"
+    "l\",null,[408,229],[]],[\"mul\",null,[424,232],[]],[\"add\",null,[492"
+    ",493],[]],[\"add\",null,[491,494],[]],[\"abs\",null,[205],[]],[\"add\""
+    ",null,[495,496],[]],[\"scale\",0.5,[497],[]],[\"mul\",null,[96,85],["
+    "]],[\"mul\",null,[499,109],[]],[\"mul\",null,[104,112],[]],[\"mul\",nu"
+    "ll,[501,124],[]],[\"add\",null,[500,502],[]],[\"mul\",null,[2,503],["
+    "]],[\"mul\",null,[96,112],[]],[\"mul\",null,[505,124],[]],[\"mul\",nul"
+    "l,[104,85],[]],[\"mul\",null,[507,109],[]],[\"sub\",null,[506,508],["
+    "]],[\"mul\",null,[18,509],[]],[\"add\",null,[504,510],[]],[\"mul\",nul"
+    "l,[127,104],[]],[\"mul\",null,[512,138],[]],[\"mul\",null,[89,85],[]"
+    "],[\"mul\",null,[514,109],[]],[\"sub\",null,[513,515],[]],[\"mul\",nul"
+    "l,[24,516],[]],[\"sub\",null,[517,510],[]],[\"mul\",null,[89,112],[]"
+    "],[\"mul\",null,[519,124],[]],[\"mul\",null,[127,96],[]],[\"mul\",null"
+    ",[521,138],[]],[\"add\",null,[520,522],[]],[\"mul\",null,[523,20],[]"
+    "],[\"add\",null,[518,524],[]],[\"sub\",null,[511,525],[]],[\"mul\",nul"
+    "l,[24,526],[]],[\"sub\",null,[500,502],[]],[\"mul\",null,[528,20],[]"
+    "],[\"mul\",null,[18,516],[]],[\"sub\",null,[529,530],[]],[\"mul\",null"
+    ",[89,127],[]],[\"mul\",null,[532,138],[]],[\"add\",null,[506,533],[]"
+    "],[\"mul\",null,[24,534],[]],[\"sub\",null,[520,522],[]],[\"mul\",null"
+    ",[2,536],[]],[\"sub\",null,[537,535],[]],[\"sub\",null,[535,538],[]]"
+    ",[\"add\",null,[531,539],[]],[\"mul\",null,[540,18],[]],[\"sub\",null,"
+    "[527,541],[]],[\"mul\",null,[528,24],[]],[\"add\",null,[513,515],[]]"
+    ",[\"mul\",null,[544,2],[]],[\"sub\",null,[543,545],[]],[\"sub\",null,["
+    "533,508],[]],[\"mul\",null,[547,20],[]],[\"mul\",null,[523,18],[]],["
+    "\"sub\",null,[548,549],[]],[\"add\",null,[548,550],[]],[\"add\",null,["
+    "546,551],[]],[\"mul\",null,[2,552],[]],[\"mul\",null,[544,20],[]],[\""
+    "mul\",null,[18,503],[]],[\"sub\",null,[554,555],[]],[\"mul\",null,[24"
+    ",536],[]],[\"add\",null,[556,557],[]],[\"mul\",null,[558,20],[]],[\"a"
+    "dd\",null,[553,559],[]],[\"sub\",null,[542,560],[]],[\"mul\",null,[17"
+    "3,561],[]],[\"mul\",null,[540,20],[]],[\"mul\",null,[2,526],[]],[\"su"
+    "b\",null,[563,564],[]],[\"mul\",null,[558,18],[]],[\"mul\",null,[24,5"
+    "52],[]],[\"add\",null,[566,567],[]],[\"sub\",null,[565,568],[]],[\"mu"
+    "l\",null,[569,165],[]],[\"sub\",null,[562,570],[]],[\"mul\",null,[20,"
+    "526],[]],[\"mul\",null,[540,2],[]],[\"add\",null,[572,573],[]],[\"mul"
+    "\",null,[558,24],[]],[\"mul\",null,[18,552],[]],[\"sub\",null,[575,57"
+    "6],[]],[\"add\",null,[574,577],[]],[\"mul\",null,[182,578],[]],[\"add"
+    "\",null,[571,579],[]],[\"scale\",-1.0,[580],[]],[\"number\",0.0,[],[]"
+    "],[\"abs\",null,[580],[]],[\"abs\",null,[578],[]],[\"mul\",null,[403,5"
+    "84],[]],[\"mul\",null,[209,238],[]],[\"mul\",null,[249,212],[]],[\"sc"
+    "ale\",2.0,[587],[]],[\"add\",null,[586,588],[]],[\"mul\",null,[589,21"
+    "0],[]],[\"abs\",null,[521],[]],[\"mul\",null,[591,269],[]],[\"add\",nu"
+    "ll,[590,592],[]],[\"abs\",null,[519],[]],[\"mul\",null,[594,305],[]]"
+    ",[\"mul\",null,[276,265],[]],[\"scale\",2.0,[596],[]],[\"mul\",null,[3"
+    "08,256],[]],[\"add\",null,[597,598],[]],[\"mul\",null,[599,309],[]],"
+    "[\"add\",null,[595,600],[]],[\"add\",null,[593,601],[]],[\"mul\",null,"
+    "[602,232],[]],[\"abs\",null,[523],[]],[\"mul\",null,[604,229],[]],[\""
+    "add\",null,[603,605],[]],[\"abs\",null,[507],[]],[\"mul\",null,[607,3"
+    "44],[]],[\"mul\",null,[219,320],[]],[\"mul\",null,[323,215],[]],[\"sc"
+    "ale\",2.0,[610],[]],[\"add\",null,[609,611],[]],[\"mul\",null,[612,32"
+    "1],[]],[\"add\",null,[608,613],[]],[\"mul\",null,[308,238],[]],[\"mul"
+    "\",null,[249,276],[]],[\"scale\",2.0,[616],[]],[\"add\",null,[615,617"
+    "],[]],[\"mul\",null,[618,309],[]],[\"abs\",null,[505],[]],[\"mul\",nul"
+    "l,[620,305],[]],[\"add\",null,[619,621],[]],[\"add\",null,[614,622],"
+    "[]],[\"mul\",null,[224,623],[]],[\"abs\",null,[509],[]],[\"mul\",null,"
+    "[221,625],[]],[\"add\",null,[624,626],[]],[\"mul\",null,[265,323],[]"
+    "],[\"scale\",2.0,[628],[]],[\"mul\",null,[256,320],[]],[\"add\",null,["
+    "629,630],[]],[\"mul\",null,[631,321],[]],[\"abs\",null,[514],[]],[\"m"
+    "ul\",null,[633,344],[]],[\"add\",null,[632,634],[]],[\"abs\",null,[51"
+    "2],[]],[\"mul\",null,[636,269],[]],[\"mul\",null,[215,212],[]],[\"sca"
+    "le\",2.0,[638],[]],[\"mul\",null,[219,209],[]],[\"add\",null,[639,640"
+    "],[]],[\"mul\",null,[641,210],[]],[\"add\",null,[637,642],[]],[\"add\""
+    ",null,[635,643],[]],[\"mul\",null,[222,644],[]],[\"abs\",null,[516],"
+    "[]],[\"mul\",null,[646,225],[]],[\"add\",null,[645,647],[]],[\"add\",n"
+    "ull,[627,648],[]],[\"add\",null,[606,649],[]],[\"abs\",null,[503],[]"
+    "],[\"mul\",null,[651,231],[]],[\"abs\",null,[501],[]],[\"mul\",null,[6"
+    "53,305],[]],[\"mul\",null,[308,219],[]],[\"mul\",null,[276,215],[]],"
+    "[\"scale\",2.0,[656],[]],[\"add\",null,[655,657],[]],[\"mul\",null,[65"
+    "8,309],[]],[\"add\",null,[654,659],[]],[\"abs\",null,[499],[]],[\"mul"
+    "\",null,[661,344],[]],[\"mul\",null,[320,238],[]],[\"mul\",null,[249,"
+    "323],[]],[\"scale\",2.0,[664],[]],[\"add\",null,[663,665],[]],[\"mul\""
+    ",null,[666,321],[]],[\"add\",null,[662,667],[]],[\"add\",null,[660,6"
+    "68],[]],[\"mul\",null,[228,669],[]],[\"add\",null,[652,670],[]],[\"ad"
+    "d\",null,[671,627],[]],[\"add\",null,[650,672],[]],[\"mul\",null,[673"
+    ",232],[]],[\"abs\",null,[526],[]],[\"mul\",null,[229,675],[]],[\"add\""
+    ",null,[674,676],[]],[\"abs\",null,[540],[]],[\"mul\",null,[231,678],"
+    "[]],[\"mul\",null,[669,232],[]],[\"abs\",null,[528],[]],[\"mul\",null,"
+    "[681,229],[]],[\"add\",null,[680,682],[]],[\"mul\",null,[224,644],[]"
+    "],[\"mul\",null,[646,221],[]],[\"add\",null,[684,685],[]],[\"add\",nul"
+    "l,[683,686],[]],[\"mul\",null,[228,602],[]],[\"abs\",null,[536],[]],"
+    "[\"mul\",null,[231,689],[]],[\"add\",null,[688,690],[]],[\"mul\",null,"
+    "[256,209],[]],[\"mul\",null,[265,212],[]],[\"scale\",2.0,[693],[]],["
+    "\"add\",null,[692,694],[]],[\"mul\",null,[695,210],[]],[\"abs\",null,["
+    "532],[]],[\"mul\",null,[697,269],[]],[\"add\",null,[696,698],[]],[\"a"
+    "dd\",null,[699,622],[]],[\"mul\",null,[222,700],[]],[\"abs\",null,[53"
+    "4],[]],[\"mul\",null,[225,702],[]],[\"add\",null,[701,703],[]],[\"add"
+    "\",null,[691,704],[]],[\"add\",null,[705,704],[]],[\"add\",null,[687,"
+    "706],[]],[\"mul\",null,[228,707],[]],[\"add\",null,[679,708],[]],[\"a"
+    "dd\",null,[677,709],[]],[\"abs\",null,[552],[]],[\"mul\",null,[221,71"
+    "1],[]],[\"abs\",null,[544],[]],[\"mul\",null,[713,231],[]],[\"mul\",nu"
+    "ll,[228,644],[]],[\"add\",null,[714,715],[]],[\"mul\",null,[681,225]"
+    ",[]],[\"mul\",null,[222,669],[]],[\"add\",null,[717,718],[]],[\"add\","
+    "null,[716,719],[]],[\"abs\",null,[547],[]],[\"mul\",null,[721,229],["
+    "]],[\"add\",null,[699,614],[]],[\"mul\",null,[232,723],[]],[\"add\",nu"
+    "ll,[722,724],[]],[\"mul\",null,[602,224],[]],[\"mul\",null,[221,604]"
+    ",[]],[\"add\",null,[726,727],[]],[\"add\",null,[725,728],[]],[\"add\","
+    "null,[729,725],[]],[\"add\",null,[720,730],[]],[\"mul\",null,[224,73"
+    "1],[]],[\"add\",null,[712,732],[]],[\"abs\",null,[558],[]],[\"mul\",nu"
+    "ll,[734,225],[]],[\"mul\",null,[689,225],[]],[\"mul\",null,[602,222]"
+    ",[]],[\"add\",null,[736,737],[]],[\"mul\",null,[221,651],[]],[\"mul\","
+    "null,[224,669],[]],[\"add\",null,[739,740],[]],[\"mul\",null,[713,22"
+    "9],[]],[\"mul\",null,[644,232],[]],[\"add\",null,[742,743],[]],[\"add"
+    "\",null,[741,744],[]],[\"add\",null,[738,745],[]],[\"mul\",null,[222,"
+    "746],[]],[\"add\",null,[735,747],[]],[\"add\",null,[733,748],[]],[\"a"
+    "dd\",null,[710,749],[]],[\"mul\",null,[405,750],[]],[\"add\",null,[58"
+    "5,751],[]],[\"abs\",null,[569],[]],[\"mul\",null,[424,753],[]],[\"mul"
+    "\",null,[228,673],[]],[\"mul\",null,[231,675],[]],[\"add\",null,[755,"
+    "756],[]],[\"mul\",null,[229,678],[]],[\"mul\",null,[707,232],[]],[\"a"
+    "dd\",null,[758,759],[]],[\"add\",null,[757,760],[]],[\"mul\",null,[22"
+    "4,746],[]],[\"mul\",null,[221,734],[]],[\"add\",null,[762,763],[]],["
+    "\"mul\",null,[711,225],[]],[\"mul\",null,[222,731],[]],[\"add\",null,["
+    "765,766],[]],[\"add\",null,[764,767],[]],[\"add\",null,[761,768],[]]"
+    ",[\"mul\",null,[769,408],[]],[\"add\",null,[754,770],[]],[\"abs\",null"
+    ",[561],[]],[\"mul\",null,[772,441],[]],[\"mul\",null,[228,731],[]],["
+    "\"mul\",null,[711,231],[]],[\"add\",null,[774,775],[]],[\"mul\",null,["
+    "734,229],[]],[\"mul\",null,[232,746],[]],[\"add\",null,[777,778],[]]"
+    ",[\"add\",null,[776,779],[]],[\"mul\",null,[221,678],[]],[\"mul\",null"
+    ",[224,707],[]],[\"add\",null,[781,782],[]],[\"mul\",null,[222,673],["
+    "]],[\"mul\",null,[675,225],[]],[\"add\",null,[784,785],[]],[\"add\",nu"
+    "ll,[783,786],[]],[\"add\",null,[780,787],[]],[\"mul\",null,[788,443]"
+    ",[]],[\"add\",null,[773,789],[]],[\"add\",null,[771,790],[]],[\"add\","
+    "null,[752,791],[]],[\"add\",null,[583,792],[]],[\"mul\",null,[138,13"
+    "9],[]],[\"mul\",null,[124,125],[]],[\"add\",null,[794,795],[]],[\"mul"
+    "\",null,[110,109],[]],[\"add\",null,[796,797],[]],[\"scale\",0.5,[798"
+    "],[]]],\"roots\":{\"move 0\":[29,39,48,57],\"defect 0\":[68],\"restore "
+    "0\":[72,75,79,82],\"claim 0\":[143,185,186,192,193,199,200,206,352,"
+    "450,452,466,468,482,484,498],\"claim 1\":[581,582,793,582],\"energy"
+    "\":[799]}}},\"setup\":{\"name\":\"rigid_body\",\"parameters\":[{\"name\":\"i"
+    "nertia\",\"shape\":[3],\"table\":false,\"complex\":false,\"value\":[1.0,5"
+    ".0,60.0],\"whole\":false,\"sizing\":false},{\"name\":\"v0\",\"shape\":[3],"
+    "\"table\":false,\"complex\":false,\"value\":[1.0,0.5,-1.0],\"whole\":fal"
+    "se,\"sizing\":false}],\"variables\":[{\"name\":\"q\",\"shape\":[4],\"table\""
+    ":false,\"complex\":false,\"declared\":\"group: q\",\"value\":[1.0,0.0,0."
+    "0,0.0]}],\"run\":[\"step\",\"until\"],\"tables\":[],\"atol\":{},\"program\":"
+    "{\"nodes\":[[\"number\",0.0625,[],[]],[\"number\",50.0,[],[]]],\"roots\""
+    ":{\"run step\":[0],\"run until\":[1]}}}}}"
 )
 _DESCRIBED = json.loads(_DESCRIPTION)
 _ENTRIES = <size_t>all_entries
@@ -8959,7 +9013,8 @@ cdef bint evaluate(Work* w, Wanted what, double* x, double* z, double t, double 
         combine(w, w.f, 1.0, w.k, -h, w.f)
         if STAGES == 1 and what == DISCRETE_DIFFERENTIAL:
             formula_gradients(w, w.c, &w.middle, inverse_weights(w), w.gradient)
-            formula_discrete(w, w.c, w.average if POINTS else w.gradient, w.weighted if weighs(w) else w.k, w.alpha, w.f)
+            formula_discrete(w, w.c, w.average if POINTS else w.gradient, w.weighted if weighs(w) else w.k,
+                             w.alpha, w.f)
         if what != JACOBIAN:
             exchange_stages(w, w.f, out, 0, False)
             return True
@@ -9024,7 +9079,7 @@ cdef Work* open_for(parameters) except NULL:
     opening.values, opening.value_count = <double*>address(values), len(values[0])
     opening.table_rows, opening.sites = rows, sites
     k = open_work(&opening)
-    if k == READY and add_rare_parts(opening.work):
+    if k == READY and add_fallbacks(opening.work):
         return opening.work
     if opening.work:
         close_work(opening.work)

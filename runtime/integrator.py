@@ -228,6 +228,8 @@ class Integrator:
         for notice in admitted.notices:
             if euclidean or not isinstance(notice, MassNotice):
                 warnings.warn(str(notice), Notice, stacklevel=3)
+        for notice in () if plan.adaptive else self._description.get("fixed_step_notices", ()):
+            warnings.warn(notice, Notice, stacklevel=3)
         is_named = self._default_kernels is None
         return Request(
             self.problem, origin, plan, admitted.states, progress, output, saved, is_named

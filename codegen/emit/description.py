@@ -65,6 +65,7 @@ def describe(
             "dissipative": bool(model.dissipation),
             "balance": "driven" if derivation.timed or model.forces else "dissipative" * derivation.accounts,
             "splits": derivation.splits,
+            "fixed_step_notices": derivation.notices(),
             "indices": storage.places(),
             "defaults": {
                 name: as_pairs(np.asarray(value)).tolist() for name, value in (defaults or {}).items()

@@ -118,7 +118,7 @@ class _Writer:
         if node.op == "rows":
             return Text(f"{self.w}rows[{self.storage.parameters[node.args[0].data[1]]}]")
         if node.op in ("load", "iload"):
-            return Text(f"{args[0].code if node.op == 'load' else self.w + 'whole'}[{args[1].code}]")
+            return Text(f"{args[0].code if node.op == 'load' else self.w + 'integers'}[{args[1].code}]")
         if node.op == "checked" and self.checking:
             place = self.storage.places().index(node.data)
             return Text(self.call("check", "w", args[0].code, args[1].code, place))
@@ -272,7 +272,7 @@ class _Writer:
 def write(routine: Routine, storage: Storage, *, hoisting: bool = True, checking: bool = False) -> Function:
     """The function of `routine`. With `checking`, it tests each index that it computes."""
     writes = lowering.stored_tables(lowering.without_slopes(routine.writes), storage)
-    writes = lowering.hoist(writes, storage, adding=not routine.rare) if hoisting else writes
+    writes = lowering.hoist(writes, storage, adding=not routine.fallback) if hoisting else writes
     writes = lowering.address(writes, storage)
     writer = _Writer(storage, writes, routine.hot, checking)
     names = [name for name, items in routine.outputs.items() for _ in items]

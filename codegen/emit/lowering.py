@@ -68,7 +68,7 @@ def _blocks(writes: Sequence[Node], storage: Storage, adding: bool) -> list[Node
 def hoist(writes: Sequence[Node], storage: Storage, adding: bool) -> list[Node]:
     """Replace what depends on parameters alone by a constant that is computed once a run.
 
-    The rare parts may join a workspace that is prepared already, so they are not `adding` constants.
+    The fallback solvers may join a workspace that is prepared already, so they are not `adding` constants.
     """
 
     writes = _blocks(writes, storage, adding)

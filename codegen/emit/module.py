@@ -51,11 +51,11 @@ def module(
     )
 
 
-def library(derivation: Derivation, attached: Mapping[str, Any], rare: bool) -> dict[str, str]:
-    """The C files of a kernel's usual parts, or of its rare ones. They include the solver as "solver.h"."""
-    context = _context(derivation, dialect.C(), rare, attached, None)
+def library(derivation: Derivation, attached: Mapping[str, Any], fallback: bool) -> dict[str, str]:
+    """The C files of a kernel's usual parts, or of its fallback solvers. They include "solver.h"."""
+    context = _context(derivation, dialect.C(), fallback, attached, None)
     stage = context["formulas"].get("stage")
-    units = 1 if rare else 3 if stage and stage.operations > _OWN_UNIT else 2
+    units = 1 if fallback else 3 if stage and stage.operations > _OWN_UNIT else 2
     files = {f"unit_{k}.c": _UNIT.format(k) for k in range(units)}
     return files | {"kernel.h": templates.render("library.c.jinja", right_side_unit=units - 1, **context)}
 
@@ -66,19 +66,19 @@ def _counts(derivation: Derivation) -> list[Node]:
     return [count or index.integer(1) for count in (*counts, *(q.count for q in derivation.recorded))]
 
 
-def _functions(derivation: Derivation, storage: Storage, whole: bool) -> list[Function]:
+def _functions(derivation: Derivation, storage: Storage, with_fallbacks: bool) -> list[Function]:
     """The step's routines, then those that set a workspace up for them."""
     routines, graphs = derivation.routines(), derivation.graph.graphs()
-    if whole:
-        rare = derivation.graph.rare_graphs()
+    if with_fallbacks:
+        fallback = derivation.graph.fallback_graphs()
         routines += [
-            *derivation.rare_routines(),
-            *(one for graph in rare for one in graph.routines if one.rare),
+            *derivation.fallback_routines(),
+            *(one for graph in fallback for one in graph.routines if one.fallback),
         ]
-        graphs += rare
+        graphs += fallback
     result = [write(routine, storage) for routine in routines]
     result += [stage_graph.write(graph, derivation.layout, storage.dialect) for graph in graphs]
-    if whole:
+    if with_fallbacks:
         result.append(stage_graph.derivatives_room(graphs, derivation.layout, storage.dialect))
 
     def setting(name: str, doc: str, values: list[Node], checking: bool = False) -> None:
@@ -104,7 +104,7 @@ def _functions(derivation: Derivation, storage: Storage, whole: bool) -> list[Fu
     return result
 
 
-def _constants(derivation: Derivation, storage: Storage, whole: bool) -> dict[str, int]:
+def _constants(derivation: Derivation, storage: Storage, with_fallbacks: bool) -> dict[str, int]:
     """The values of those that model/names.jinja explains."""
     model, method, layout, halves = derivation.model, derivation.method, derivation.layout, derivation.halves
     return {
@@ -154,27 +154,27 @@ def _constants(derivation: Derivation, storage: Storage, whole: bool) -> dict[st
         "KICKS": derivation.adaptive.has_kick,
         "CHEAP_FIELD": derivation.cheap_field,
         "FREEZES": derivation.freezes,
-        "TURNS": halves is not None,
+        "GAUSS_SEIDEL": halves is not None,
         "SECOND_HALF": len(halves.second) if halves else 0,
         "SEPARABLE": halves is not None and halves.separable,
         "SHARED": len(halves.shared) if halves else 0,
         "DENSE_NEWTON": derivation.dense,
         "NEWTON_FIRST": derivation.newton_first,
-        "WHOLE": whole,
+        "WITH_FALLBACKS": with_fallbacks,
     }
 
 
 def _context(
     derivation: Derivation,
     spelling: dialect.Dialect,
-    whole: bool,
+    with_fallbacks: bool,
     attached: Mapping[str, Any],
     defaults: Mapping[str, Any] | None,
 ) -> dict[str, Any]:
     nodes = max(derivation.method.stages, derivation.method.quadrature)
     sites_in_lanes = derivation.sites_in_lanes
     storage = Storage(derivation.model.parameters, derivation.layout.offsets, sites_in_lanes, spelling)
-    functions, series = _functions(derivation, storage, whole), tables.series_tables()
+    functions, series = _functions(derivation, storage, with_fallbacks), tables.series_tables()
     optional = {
         "eliminate": storage.solves,
         "series": storage.patterns,
@@ -183,7 +183,7 @@ def _context(
     }
     return {
         "formulas": {function.routine.name: function for function in functions},
-        "constants": _constants(derivation, storage, whole),
+        "constants": _constants(derivation, storage, with_fallbacks),
         "head": contract.HEAD,
         "account": contract.ACCOUNT,
         "sites_in_lanes": sites_in_lanes,

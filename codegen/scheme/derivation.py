@@ -69,6 +69,7 @@ class Derivation:
         if not (model.has_energy or model.integrals):
             method = replace(method, keeps_energy=False, quadrature=0)
         # At a turning point a derived field's duals change too fast for an average to keep the order.
+        self._drops_average = bool(method.quadrature) and model.is_mechanical
         method = replace(method, quadrature=0) if model.is_mechanical else method
         self.method, self.layout = method, Layout(model)
         self.timed, self.driven = model.is_timed, model.is_driven
@@ -83,10 +84,12 @@ class Derivation:
         self.freezes = method.stages > 1 and not (method.quadrature or model.constraints)
         #: With few stages, a family leaves the lanes to its sites.
         self.sites_in_lanes = self.family and max(method.stages, method.quadrature) <= 2
-        turns = self.freezes and not self.sites_in_lanes and all(space.is_linear for space in self.spaces)
-        self.halves = Halves(self.dynamics, self.layout) if turns else None
+        by_halves = self.freezes and not self.sites_in_lanes and all(space.is_linear for space in self.spaces)
+        self.halves = Halves(self.dynamics, self.layout) if by_halves else None
         self.newton_first = (
-            self.dense and not (turns or model.constraints) and self.layout.tangent_size.data <= NEWTON_FIRST
+            self.dense
+            and not (by_halves or model.constraints)
+            and self.layout.tangent_size.data <= NEWTON_FIRST
         )
         conserves = model.has_energy and (model.bivector is not None or model.is_mechanical)
         #: Whether a mode may decay, so that a stiff adaptive step takes Radau's rule.
@@ -136,6 +139,21 @@ class Derivation:
     def graph(self) -> Step:
         return Step(self.method, len(self.integrals), self.of_step, places=self.halves is not None)
 
+    def notices(self) -> list[str]:
+        """What a fixed step leaves out of the problem or of the method."""
+        name, found = self.method.name, []
+        if self.model.discrete_bivector is not None and not self.two_point:
+            found.append(
+                f"discrete_bivector: {name} does not use it, and takes `bivector` at its stages; only the "
+                "implicit methods of order 2 do, such as gonzalez"
+            )
+        if self._drops_average:
+            found.append(
+                f"{name} does not average the differential of a system with a Lagrangian or constraints, "
+                "and takes it at the stages; name an ambient or gonzalez method, which need no average"
+            )
+        return found
+
     def routines(self) -> list[Routine]:
         """Those that most runs need."""
         method = self.method
@@ -168,7 +186,7 @@ class Derivation:
             result.append(adaptive.event_excess(self.event_features))
         return [*result, *self.watching.routines(), self.observe()]
 
-    def rare_routines(self) -> list[Routine]:
+    def fallback_routines(self) -> list[Routine]:
         """Those that serve only hard steps, or calls from Python."""
         method, result = self.method, [self.gradients()]
         if self.dynamics.leaves_space:
@@ -179,7 +197,7 @@ class Derivation:
             result.append(self.slope_along())
         if self.dense and not self.newton_first:
             result.append(self.slopes())
-        return [replace(routine, rare=True) for routine in result]
+        return [replace(routine, fallback=True) for routine in result]
 
     def whole_move(self, x: Points, eta: Tangent) -> Tangent:
         """eta, plus what brings the step from x back to the constraints."""

@@ -23,7 +23,7 @@ class Routine:
     #: Whether it runs in every step, and so is worth the compiler's time.
     hot: bool = True
     #: Whether it serves only hard steps or calls from Python, and so may be built when first needed.
-    rare: bool = False
+    fallback: bool = False
     #: How many tangent vectors its output holds, where a caller has to know.
     vectors: int = 1
 
@@ -60,4 +60,4 @@ class Routine:
 
     def as_slope(self, varied: Sequence[str], outputs: Mapping[str, Sequence[Node]]) -> Routine:
         doc, inputs = f"The directional derivative of `{self.name}`.", [f"d_{role}" for role in varied]
-        return Routine(f"{self.name}_slope", doc, (*self.inputs, *inputs), outputs, hot=False, rare=True)
+        return Routine(f"{self.name}_slope", doc, (*self.inputs, *inputs), outputs, hot=False, fallback=True)

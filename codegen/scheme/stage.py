@@ -107,21 +107,25 @@ def uses_duals(model: Model, integrals: int) -> bool:
     return model.bivector is None or integrals > 1
 
 
-def sharpened(dynamics: Dynamics, reach: Tangent | None, g: Tangent) -> Tangent:
-    """W^-1 g along any constraints, for a g without their forces. `reach` inverts any automatic weights."""
+def sharpened(dynamics: Dynamics, inverse_weights: Tangent | None, g: Tangent) -> Tangent:
+    """W^-1 g along any constraints, for a g without their forces. The inverse may be automatic."""
     return dynamics.along(
-        dynamics.sharpen(g if reach is None else [a * b for a, b in zip(reach, g, strict=True)])
+        dynamics.sharpen(
+            g if inverse_weights is None else [a * b for a, b in zip(inverse_weights, g, strict=True)]
+        )
     )
 
 
 def _duals(
-    dynamics: Dynamics, differentials: list[Tangent], reach: Tangent | None
+    dynamics: Dynamics, differentials: list[Tangent], inverse_weights: Tangent | None
 ) -> tuple[list[Tangent], Node]:
     """Vectors U_a in the span of the gradients with A_a.U_b = 1 or 0, and their independence."""
-    raised = [sharpened(dynamics, reach, a) for a in differentials]
+    raised = [sharpened(dynamics, inverse_weights, a) for a in differentials]
     if len(raised) == 1 and phases.has_phases(dynamics):
         raised = [
-            phases.without(dynamics, raised[0], differentials[0], False, partial(sharpened, dynamics, reach))
+            phases.without(
+                dynamics, raised[0], differentials[0], False, partial(sharpened, dynamics, inverse_weights)
+            )
         ]
     squares = [dynamics.inner(a, v) for a, v in zip(differentials, raised, strict=True)]
     if len(raised) == 1:
@@ -139,7 +143,7 @@ def _duals(
     return [mix(zip(row, raised, strict=True)) for row in inverse], independence
 
 
-def differentials_of(dynamics: Dynamics, reach: Tangent | None) -> list[Tangent]:
+def differentials_of(dynamics: Dynamics, inverse_weights: Tangent | None) -> list[Tangent]:
     """Those of the integrals at a stage.
 
     Duals need a field that keeps each integral. Off the space it does not quite, so that part is taken out.
@@ -148,8 +152,8 @@ def differentials_of(dynamics: Dynamics, reach: Tangent | None) -> list[Tangent]
     if not (dynamics.leaves_space and uses_duals(dynamics.model, len(found))):
         return found
     field = lowered = dynamics.field
-    if reach is not None:
-        lowered = [f * matrix.each(_inverse_or_zero, r) for f, r in zip(field, reach, strict=True)]
+    if inverse_weights is not None:
+        lowered = [f * matrix.each(_inverse_or_zero, r) for f, r in zip(field, inverse_weights, strict=True)]
     lowered = dynamics.lower(lowered)
     share = _inverse_or_zero(dynamics.inner(lowered, field))
     misses = _misses(dynamics, found, field)
@@ -177,12 +181,12 @@ def _resolved(dynamics: Dynamics, differential: Tangent, band: Node) -> Node:
 
 
 def _blur(
-    dynamics: Dynamics, differentials: list[Tangent], excess: list[Tangent], reach: Tangent | None
+    dynamics: Dynamics, differentials: list[Tangent], excess: list[Tangent], inverse_weights: Tangent | None
 ) -> Node:
     """The independence below which a quadrature turns the differentials enough to spoil a step."""
     shares = (
-        dynamics.inner(e, sharpened(dynamics, reach, e))
-        * _inverse_or_zero(dynamics.inner(a, sharpened(dynamics, reach, a)))
+        dynamics.inner(e, sharpened(dynamics, inverse_weights, e))
+        * _inverse_or_zero(dynamics.inner(a, sharpened(dynamics, inverse_weights, a)))
         for a, e in zip(differentials, excess, strict=True)
     )
     return real.minimum(10 * real.sqrt(real.total(shares)), 1e-3)
@@ -192,18 +196,18 @@ def stage(
     chart: Chart,
     k: Tangent,
     weighted: Tangent,
-    reach: Tangent | None,
+    inverse_weights: Tangent | None,
     averages: list[Tangent] | None,
     bands: list[Node],
     two_point: bool,
 ) -> Stage:
     """The formulas at the state `chart.point()`, for the unknown k.
 
-    `weighted` is k times any automatic weights, and `reach` their inverse.
+    `weighted` is k times any automatic weights, whose inverse is `inverse_weights`.
     `averages` are the G_a of a quadrature; without them G_a is the differential at the stage. With
     `two_point`, the model's discrete bivector replaces its bivector. Bands of zero mean exact arithmetic.
     """
-    found = _at_one_time(chart, k, weighted, reach, averages, bands, two_point)
+    found = _at_one_time(chart, k, weighted, inverse_weights, averages, bands, two_point)
     # Time is one more variable of H, with G = dH/dt and K = h.
     drive = read_numbers("h", 1)[0] * chart.dynamics.drive
     return replace(found, work=[found.work[0] + drive, *found.work[1:]], clock=real.absolute(drive))
@@ -213,7 +217,7 @@ def _at_one_time(
     chart: Chart,
     k: Tangent,
     weighted: Tangent,
-    reach: Tangent | None,
+    inverse_weights: Tangent | None,
     averages: list[Tangent] | None,
     bands: list[Node],
     two_point: bool,
@@ -222,7 +226,7 @@ def _at_one_time(
     model, inner = dynamics.model, dynamics.inner
     bivector = model.discrete_bivector if two_point else model.bivector
     lowered, moved = dynamics.lower(weighted), chart.push(k)
-    differentials = differentials_of(dynamics, reach)
+    differentials = differentials_of(dynamics, inverse_weights)
     if phases.has_phases(dynamics) and not uses_duals(model, len(differentials)):
         lowered = phases.without(dynamics, lowered, k, True, dynamics.lower)
     z, norm = chart.unpull(lowered), inner(k, lowered)
@@ -237,7 +241,7 @@ def _at_one_time(
         return Stage(chart.unpush(field), [chart.unpush(direction)], [work], norm, real.ONE, powers)
 
     field, supply = dynamics.field, _supply(dynamics)
-    duals, independence = _duals(dynamics, differentials, reach)
+    duals, independence = _duals(dynamics, differentials, inverse_weights)
     works = [inner(a, moved) for a in differentials]
     if two_point and bivector is not None:
         field = dynamics.forced(dynamics.flow(differentials[0], bivector))
@@ -251,7 +255,7 @@ def _at_one_time(
             for trust in [real.ONE if band is real.ZERO else _resolved(dynamics, a, band)]
         ]
         if len(duals) > 1:
-            independence = real.frozen(independence - _blur(dynamics, differentials, excess, reach))
+            independence = real.frozen(independence - _blur(dynamics, differentials, excess, inverse_weights))
         works = [work + inner(e, moved) for work, e in zip(works, excess, strict=True)]
         overlap = matrix.eye(len(duals)) + matrix.array([[inner(e, u) for u in duals] for e in excess])
         duals = [mix(zip(column, duals, strict=True)) for column in matrix.inverse(overlap).T]

@@ -231,7 +231,7 @@ class Step:
             result.append(replace(self._graph("mean_powers", doc, operations, [mean]), flags=[WEIGHS]))
         return result
 
-    def rare_graphs(self) -> list[Graph]:
+    def fallback_graphs(self) -> list[Graph]:
         """Those that only the fallback solvers need."""
         result = []
         if self.method.implicit:

@@ -178,7 +178,7 @@ class Slice(Structure):
         ("solver", c_int),
         ("passed", c_double),  # an event at or before this time does not stop the run
         ("seconds", c_double),  # after which the call returns
-        ("timed", c_bool),  # whether rows are kept at `times`, and not at every so many steps
+        ("has_times", c_bool),  # whether rows are kept at `times`, and not at every so many steps
         ("every", c_ssize_t),
         ("times", Doubles),  # ordered in the direction of the run, and within its span
         ("time_count", c_ssize_t),
@@ -201,7 +201,7 @@ class SliceAt(c_void_p):
 
 
 class Entries(Structure):
-    """The functions of a kernel. None needs the GIL. A build may lack the rare parts, or have only them."""
+    """The functions of a kernel. None needs the GIL. A build may lack the fallbacks, or have only them."""
 
     _fields_ = (
         ("members", c_int),  # how many one workspace advances: 1, or `width` with -DLDG_ENSEMBLE
@@ -210,9 +210,9 @@ class Entries(Structure):
         ("close", CFUNCTYPE(None, Work)),
         # Other values of the same shapes. Those that serve as indices must not change.
         ("assign", CFUNCTYPE(None, Work, Doubles)),
-        # True if it ended before a step that needs the rare parts. Where a slice ends changes no bit.
+        # True if it ended before a step that needs the fallback solvers. Where a slice ends changes no bit.
         ("advance", CFUNCTYPE(c_bool, Work, SliceAt)),
-        # Adds the rare parts to a workspace. False if there is no memory for them.
+        # Adds the fallback solvers to a workspace. False if there is no memory for them.
         ("complete", CFUNCTYPE(c_bool, Work)),
         # From another thread: give up the step under way, and take no more.
         ("halt", CFUNCTYPE(None, Work)),

@@ -34,9 +34,9 @@ class Workspace(Protocol):
     history_size: int
     event_room: int
     sites: list[int]
-    #: The time that went into building the kernel's rare parts.
+    #: The time that went into building the kernel's fallback solvers.
     building: float
-    has_rare_parts: bool
+    has_fallbacks: bool
 
     def assign(self, values: Floats) -> None: ...
 
@@ -106,7 +106,7 @@ class Machine:
 
     @property
     def building(self) -> float:
-        """The seconds of `advance` that went into building the kernel's rare parts."""
+        """The seconds of `advance` that went into building the kernel's fallback solvers."""
         return self._work.building
 
     def set_parameters(self, parameters: Mapping[str, Floats]) -> None:
@@ -127,7 +127,7 @@ class Machine:
         `rows` is (members, room, row_size), contiguous within a member. `events` is (room, 1 + row_size).
         """
         seconds = SLICE * min(_LONGEST, 1 + self.state_size / _HUGE)
-        if self.state_size < (_LARGE if self._work.has_rare_parts else _VERY_LARGE):
+        if self.state_size < (_LARGE if self._work.has_fallbacks else _VERY_LARGE):
             self._work.advance(plan, seconds, records, rows, events)
         else:
             watch(partial(self._work.advance, plan, seconds, records, rows, events), halted, self._work.halt)

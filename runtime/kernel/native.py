@@ -32,10 +32,10 @@ def entries_at(address: int) -> Entries:
     return entries
 
 
-def kernel_of(description: str, entries: Entries, rare: Callable[[], Entries]) -> Kernel:
-    """`rare` gives the entries of a build that has the rare parts."""
+def kernel_of(description: str, entries: Entries, fallback: Callable[[], Entries]) -> Kernel:
+    """`fallback` gives the entries of a build that has the fallback solvers."""
     described = json.loads(description)
-    return Kernel(described, entries.members, partial(_Workspace, described, entries, rare))
+    return Kernel(described, entries.members, partial(_Workspace, described, entries, fallback))
 
 
 def _address(array: NDArray[Any]) -> int:
@@ -51,11 +51,11 @@ class _Workspace:
         self,
         description: dict[str, Any],
         entries: Entries,
-        rare: Callable[[], Entries],
+        fallback: Callable[[], Entries],
         parameters: list[Floats],
     ) -> None:
-        self._entries, self._rare, self._work, self.building = entries, rare, None, 0.0
-        self.has_rare_parts = False
+        self._entries, self._fallback, self._work, self.building = entries, fallback, None, 0.0
+        self.has_fallbacks = False
         values = flat_values(parameters, entries.members)
         rows = np.array([value.shape[1] if value.ndim > 1 else 0 for value in parameters], np.intp)
         sites = np.zeros(len(description["columns"]), np.intp)
@@ -118,11 +118,11 @@ class _Workspace:
         )
         if self._entries.advance(self._work, piece):
             began = time.perf_counter()
-            if not self._rare().complete(self._work):
+            if not self._fallback().complete(self._work):
                 raise MemoryError(
                     "there is no room to solve a hard step; use a shorter one, or a smaller system"
                 )
-            self.has_rare_parts = True
+            self.has_fallbacks = True
             self.building += time.perf_counter() - began
 
     def halt(self) -> None:

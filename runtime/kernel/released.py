@@ -41,7 +41,7 @@ class _Second:
         self._work = work = opening(parameters)
         self.state_size, self.row_size, self.sites = work.state_size, work.row_size, work.sites
         self.optional_size, self.event_room = work.optional_size, work.event_room
-        self.building, self.has_rare_parts = 0.0, True
+        self.building, self.has_fallbacks = 0.0, True
         self.record_size = work.record_size + len(self._NEW)
         self._own = np.delete(np.arange(self.record_size), self._NEW)
 
@@ -65,7 +65,7 @@ class _Second:
 class _Workspace:
     building = 0.0
     optional_size = history_size = 0
-    has_rare_parts = True
+    has_fallbacks = True
 
     def __init__(self, module: ModuleType, parameters: list[Floats]) -> None:
         self._module = module

@@ -64,28 +64,28 @@ class Recipe(Protocol):
     def identity(self) -> str:
         """Changes with anything that has a say in the files."""
 
-    def files(self, rare: bool) -> Mapping[str, str]:
-        """Those of the library with the usual parts, or of the one with the rare parts."""
+    def files(self, fallback: bool) -> Mapping[str, str]:
+        """Those of the library with the usual parts, or of the one with the fallback solvers."""
 
 
 class FromRecipe(Kernels):
-    """Plain libraries, in which the solver is already C. The rare parts are one more, for a hard step."""
+    """Plain libraries, in which the solver is already C. The fallback solvers are one more."""
 
     def __init__(self, recipe: Recipe) -> None:
         self._recipe = recipe
 
     def _build(self, in_lanes: bool) -> Kernel:
-        library = self._library(in_lanes, rare=False)
+        library = self._library(in_lanes, fallback=False)
         description = ctypes.c_char_p.in_dll(library, "ldg_description").value or b""
         return native.kernel_of(
-            description.decode(), _entries(library), lambda: _entries(self._library(in_lanes, rare=True))
+            description.decode(), _entries(library), lambda: _entries(self._library(in_lanes, fallback=True))
         )
 
-    def _library(self, in_lanes: bool, rare: bool) -> ctypes.CDLL:
+    def _library(self, in_lanes: bool, fallback: bool) -> ctypes.CDLL:
         recipe = self._recipe
-        label = recipe.label + "_members" * in_lanes + "_hard_steps" * rare
-        files = partial(recipe.files, rare)
-        return loader.library(loader.Job(f"{recipe.identity} {rare}", label, files, _IN_LANES * in_lanes))
+        label = recipe.label + "_members" * in_lanes + "_hard_steps" * fallback
+        files = partial(recipe.files, fallback)
+        return loader.library(loader.Job(f"{recipe.identity} {fallback}", label, files, _IN_LANES * in_lanes))
 
     def __reduce__(self) -> tuple[Callable[..., Kernels], tuple[Any, ...]]:
         return FromRecipe, (self._recipe,)

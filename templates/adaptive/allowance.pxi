@@ -10,7 +10,7 @@ cdef inline bint has_own_atol(Work* w, Py_ssize_t d) noexcept nogil:
     return w.controller.has_atol and first(w.controller.atol[d]) < INFINITY
 
 
-cdef inline bint is_brief(Work* w, double h) noexcept nogil:
+cdef inline bint nears_time_rounding(Work* w, double h) noexcept nogil:
     # Whether a step nears the rounding of the time.
     return UNRESOLVED * fabs(h) < shortest_step(first(w.head[TIME]))
 
@@ -21,7 +21,7 @@ cdef inline real least_scale(Work* w, Py_ssize_t d, double h) noexcept nogil:
     cdef real level = w.iteration.largest[d], share = larger(c.borrowed[d], c.measured[d])
     if has_own_atol(w, d):
         return share * level + smaller(c.atol[d] * (UNRESOLVED / EPS), level + c.atol[d])
-    if is_brief(w, h):
+    if nears_time_rounding(w, h):
         # A decay that ends in a finite time, as a draining tank's does, cannot be followed to its end.
         return share * level + (UNRESOLVED * UNRESOLVED) * c.largest[d]
     # Ahead of a wave, a site is nothing but the error of larger ones.
@@ -59,24 +59,25 @@ cdef void set_units(Work* w) noexcept nogil:
     if not first(w.head[HAS_SCALES]):
         clear(w.controller.peak, tangent_size(w))
         clear(w.controller.largest, tangent_size(w))
-    formula_find_units(w, w.here, w.controller.largest, w.controller.peak, time_at(w, w.here), w.gauge, w.controller.bands)
+    formula_find_units(w, w.here, w.controller.largest, w.controller.peak, time_at(w, w.here), w.temp,
+                       w.controller.bands)
     for d in range(2 * tangent_size(w)):
-        unit = first(w.gauge[d])
+        unit = first(w.temp[d])
         unit = ldexp(1.0, ilogb(unit)) if 0 < unit < INFINITY else 1.0 if d < tangent_size(w) else 0.0
         w.probed = w.probed and unit == first(w.controller.units[d])
         w.controller.units[d] = splat(unit)
     for d in range(2 * tangent_size(w), 3 * tangent_size(w)):
-        w.controller.units[d] = choose(is_finite(w.gauge[d]), BOUND_AS_SCALE * w.gauge[d], splat(0.0))
+        w.controller.units[d] = choose(is_finite(w.temp[d]), BOUND_AS_SCALE * w.temp[d], splat(0.0))
 
 
 cdef void start_scales(Work* w) noexcept nogil:
     cdef Py_ssize_t d, n = tangent_size(w)
-    formula_by_coordinate(w, w.here, w.gauge)
+    formula_by_coordinate(w, w.here, w.temp)
     clear(w.controller.peak, n)
     clear(w.controller.largest, n)
     for d in range(n):
         # One that starts from nothing wakes as a high power of the time.
-        w.controller.borrowed[d] = splat(HALF_DIGITS if first(w.gauge[d]) == 0 and first(w.before[d]) == 0 else 0.0)
+        w.controller.borrowed[d] = splat(HALF_DIGITS if first(w.temp[d]) == 0 and first(w.before[d]) == 0 else 0.0)
     w.head[HAS_SCALES], w.head[RESOLVED_BAND] = splat(1.0), bands_at(w, w.here)[0]
 
 
@@ -84,7 +85,7 @@ cdef inline void find_motion(Work* w, const real* stages) noexcept nogil:
     # Of a step: its motion, and the noise that is known before its end is probed.
     cdef Py_ssize_t b, d, n = tangent_size(w)
     cdef Input scale = w.iteration.scale
-    cdef Output own = w.gauge, noise = w.controller.noise
+    cdef Output own = w.temp, noise = w.controller.noise
     cdef real top
     for d in range(n):
         top = magnitude(stages[d])
@@ -115,7 +116,7 @@ cdef inline void find_allowance(Work* w, double h, const real* stages) noexcept 
     cdef const real* motions = c.motion
     cdef const real* noise = c.noise
     cdef Output allowed = c.allowed
-    cdef real* atols = w.gauge + n
+    cdef real* atols = w.temp + n
     cdef real motion, atol, tolerance = splat(c.tolerance)
     cdef bint has_atol = c.has_atol
     find_motion(w, stages)
@@ -123,7 +124,7 @@ cdef inline void find_allowance(Work* w, double h, const real* stages) noexcept 
     for d in range(n):
         motion, atol = motions[d], atols[d]
         if has_atol and has_own_atol(w, d):
-            motion = w.gauge[d] if LINEAR else motion
+            motion = w.temp[d] if LINEAR else motion
             # Nothing is accurate relative to zero.
             atol = c.atol[d] if first(c.largest[d]) else larger(c.atol[d], atol)
         if not MODAL and not uses_radau(w):
@@ -143,7 +144,7 @@ cdef void note_trial(Work* w) noexcept nogil:
 
 cdef inline void keep_scales(Work* w, double h) noexcept nogil:
     # After the step h is taken.
-    cdef real counts = splat(not is_brief(w, h))
+    cdef real counts = splat(not nears_time_rounding(w, h))
     cdef Py_ssize_t d = w.controller.limiting
     cdef real share
     if first(w.controller.size[d]) < EPS * first(w.controller.largest[d]) and not has_own_atol(w, d):

@@ -24,7 +24,7 @@ cdef bint solve_stages_of(Work* w, const real* x, double h, real* out) noexcept 
     if not IMPLICIT:
         return not any_member(explicit_step(w, x, h, out))
     if first(w.head[MODE]) == KRYLOV or (crosses_singularity(w, h) and w.solver != FIXED_POINT):
-        return has_rare_parts(w) and rare(w).solve_hard(w, x, h, out)
+        return has_fallbacks(w) and fallbacks(w).solve_hard(w, x, h, out)
     return not any_member(iterate(w, x, h, out))
 
 
@@ -94,7 +94,7 @@ cdef double test_step(Work* w, double h, const real* stages, const real* end, do
         allow_for_time(w, h, w.controller.noise)
         error = error_by_halves(w) if by_halves else error_by_defect(w, z)
     # The time cannot resolve every transient.
-    return greater(error, error_of_path(w)) if stiff and is_searched and not is_brief(w, h) else error
+    return greater(error, error_of_path(w)) if stiff and is_searched and not nears_time_rounding(w, h) else error
 
 
 cdef inline void add_noise_of_ends(Work* w, double h) noexcept nogil:
@@ -118,7 +118,7 @@ cdef inline double project_step(Work* w, double h, const real* stages, real* out
     if crosses_singularity(w, h):
         shortness = greater(1.0, first(w.head[LONGEST_STEP]) / (MOST_GROWTH * fabs(h)))
         allow_for_singularity(w, lesser(1.0, UNRESOLVED * shortness * shortness))
-    if is_brief(w, h):
+    if nears_time_rounding(w, h):
         allow_for_time(w, h, w.controller.allowed)
     for tries in range(KEEPS_ENERGY * (1 + CONSTRAINED)):
         if tries:

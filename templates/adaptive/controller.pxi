@@ -58,7 +58,7 @@ cdef inline bint loses_energy_in_rounding(Work* w) noexcept nogil:
     cdef double band = first(bands_at(w, w.next)[0]), resolved = first(w.head[RESOLVED_BAND])
     cdef real pull, moved = splat(0.0), noise = splat(0.0)
     for d in range(tangent_size(w)):
-        pull = magnitude(pull_in(w, w.after)[d])
+        pull = magnitude(differential_in(w, w.after)[d])
         moved, noise = moved + pull * w.controller.motion[d], noise + pull * w.controller.noise[d]
     band = greater(band, (EPS / NOISE) * first(noise))
     if band < (UNRESOLVED * UNRESOLVED) * first(moved):
@@ -71,7 +71,9 @@ cdef inline bint outruns_the_time(Work* w, double h) noexcept nogil:
     # noise must matter beside the size that longer steps have reached, as it does not where a motion only begins.
     cdef Py_ssize_t d
     cdef Controller* c = &w.controller
-    for d in range(tangent_size(w) if is_brief(w, h) and h < UNRESOLVED * first(w.head[LONGEST_STEP]) else 0):
+    if not (nears_time_rounding(w, h) and h < UNRESOLVED * first(w.head[LONGEST_STEP])):
+        return False
+    for d in range(tangent_size(w)):
         if 0 < first(c.peak[d]) < first(larger(c.motion[d], c.noise[d])) <= first(c.noise[d]) / UNRESOLVED:
             if 0 < (UNRESOLVED * UNRESOLVED) * first(c.largest[d]) < first(c.noise[d]):
                 return True

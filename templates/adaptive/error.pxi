@@ -49,7 +49,7 @@ cdef const real* field_at_the_end(Work* w, double h, const real* stages) noexcep
     cdef Py_ssize_t d, n = tangent_size(w)
     cdef real found[3]
     cdef real length = splat(h)
-    cdef real* y = w.gauge
+    cdef real* y = w.temp
     cdef real* slope = y + n
     cdef real* field = slope + n
     chart_at(w, stages, splat(1.0), y, slope, found)
@@ -129,9 +129,9 @@ cdef bint add_gap_to_halves(Work* w, double h, const real* stages, bint of_path)
         if (WATCHED or SWITCHES) and of_path:
             compare_with_path(w, stages, w.half if half else w.here, half / 2.0)
     move(w, w.here, increment(w, stages, w.eta), w.nearby)
-    formula_gap(w, w.nearby, w.far, w.gauge)
+    formula_gap(w, w.nearby, w.far, w.temp)
     for d in range(tangent_size(w)):
-        w.controller.error[d] = larger(w.controller.error[d], magnitude(w.gauge[d]) * (1 / (1 - pow(0.25, STAGES))))
+        w.controller.error[d] = larger(w.controller.error[d], magnitude(w.temp[d]) * (1 / (1 - pow(0.25, STAGES))))
     w.closing = closing
     return True
 
@@ -146,12 +146,12 @@ cdef void compare_with_path(Work* w, const real* stages, const real* x, double s
     blend(w.stage_path, BLOCKS, STAGES, w.k, n, w.y)
     for b in range(BLOCKS):
         share = start + 0.5 * w.nodes[b]
-        chart_at(w, stages, share, w.gauge, NULL, bend)
-        formula_locate(w, w.controller.centre, w.gauge, w.path.point)
+        chart_at(w, stages, share, w.temp, NULL, bend)
+        formula_locate(w, w.controller.centre, w.temp, w.path.point)
         formula_locate(w, w.c, w.y + b * n, w.nearby)
-        formula_gap(w, w.path.point, w.nearby, w.gauge)
+        formula_gap(w, w.path.point, w.nearby, w.temp)
         for d in range(n):
-            miss = magnitude(w.gauge[d])
+            miss = magnitude(w.temp[d])
             w.path.error[d] = larger(w.path.error[d], max_across(miss))
             miss = max_across(miss / larger(share * (1 - share), splat(UNRESOLVED)))
             w.path.error[n + d] = larger(w.path.error[n + d], miss)

@@ -10,7 +10,7 @@ cdef bint is_long(Work* w, double time) noexcept nogil:
     # Whether the motion from w.here changes much within `time`, as the power method tells: Picard's iteration
     # for an implicit Euler step then no longer contracts.
     cdef Py_ssize_t d, n = tangent_size(w)
-    cdef real* step = w.gauge
+    cdef real* step = w.temp
     cdef real* early = step + n
     cdef real* late = early + n
     cdef real* pooled = late + n
@@ -27,7 +27,7 @@ cdef bint is_long(Work* w, double time) noexcept nogil:
         formula_probe(w, w.far, &later, w.after)
         for d in range(n):
             new = h * w.after[d]
-            if not any_lane(is_finite(new)) or has_drowned(w, d):
+            if not any_lane(is_finite(new)) or is_lost_in_rounding(w, d):
                 return True
             change = magnitude(new - step[d])
             change -= (NOISE * time) * (noise_in(w, w.after)[d] + noise_in(w, w.before)[d])
@@ -46,7 +46,7 @@ cdef bint is_long(Work* w, double time) noexcept nogil:
     return False
 
 
-cdef inline bint has_drowned(Work* w, Py_ssize_t d) noexcept nogil:
+cdef inline bint is_lost_in_rounding(Work* w, Py_ssize_t d) noexcept nogil:
     # So far away that a bounded force, such as the sine of an angle, is all rounding, its changes tell nothing.
     cdef double rate = fabs(first(w.before[d]))
     return (HALF_DIGITS * rate > EPS * first(noise_in(w, w.before)[d])
@@ -56,8 +56,8 @@ cdef inline bint has_drowned(Work* w, Py_ssize_t d) noexcept nogil:
 cdef bint has_faded(Work* w, const real* step, double time) noexcept nogil:
     # A force that dies away, as gravity does, would let the iteration contract again after a long time.
     cdef Py_ssize_t d, n = tangent_size(w)
-    cdef real* now = w.gauge + 3 * n
-    cdef real* then = w.gauge + 4 * n
+    cdef real* now = w.temp + 3 * n
+    cdef real* then = w.temp + 4 * n
     formula_level(w, step, now)
     formula_level(w, w.before, then)
     for d in range(n):
@@ -92,9 +92,9 @@ cdef bint moves_its_size(Work* w, double time) noexcept nogil:
         w.eta[d] = (w.sign * time / 2) * w.before[d]
     move(w, w.here, w.eta, w.far)
     formula_probe(w, w.far, time_at(w, w.here), w.after)
-    formula_sizes(w, w.here, w.gauge)
+    formula_sizes(w, w.here, w.temp)
     for d in range(tangent_size(w)):
-        if 0 < first(w.gauge[d]) < time * fabs(first(w.after[d])):
+        if 0 < first(w.temp[d]) < time * fabs(first(w.after[d])):
             return True
     return False
 
@@ -120,7 +120,7 @@ cdef double time_scale(Work* w, double span) noexcept nogil:
     if time < INFINITY and not is_long(w, time):
         for d in range(tangent_size(w)):
             # A power of the time overflows, and that is no time scale.
-            time = INFINITY if fabs(first(w.gauge[d])) > LONGEST_LENGTH * LONGEST_LENGTH else time
+            time = INFINITY if fabs(first(w.temp[d])) > LONGEST_LENGTH * LONGEST_LENGTH else time
     clear(w.y, tangent_size(w))
     formula_frequency(w, w.here, w.y, w.before, time_at(w, w.here), &rate)
     time = lesser(time, 1 / first(rate))
@@ -145,8 +145,8 @@ cdef double first_length(Work* w, double given, double span) noexcept nogil:
         start_scales(w)
         # At a low order, a coordinate that starts from nothing takes its peak from the motion within the time scale.
         for d in range(0 if MODAL or is_long(w, time) else tangent_size(w)):
-            if first(w.controller.borrowed[d]) and fabs(first(w.gauge[d])) < INFINITY:
-                w.controller.peak[d] = w.controller.angle * magnitude(w.gauge[d])
+            if first(w.controller.borrowed[d]) and fabs(first(w.temp[d])) < INFINITY:
+                w.controller.peak[d] = w.controller.angle * magnitude(w.temp[d])
     own = w.controller.angle * time / 2
     if SINGULAR:
         w.head[LONGEST_STEP] = splat(own)

@@ -15,7 +15,7 @@ cdef inline real random_lanes(unsigned int* bits) noexcept nogil:
     cdef real values = splat(0.0)
     cdef int j
     for j in range(SPREAD):
-        set_lane(&values, j, shake(bits) + 0.5)
+        set_lane(&values, j, random_integer(bits) + 0.5)
     return values
 
 
@@ -73,7 +73,7 @@ cdef bint measure_stage_noise(Work* w, const real* x, double h) noexcept nogil:
     # Widen the scales of an iteration that has stalled. Newton's method sees the noise through its matrix.
     cdef Py_ssize_t n = tangent_size(w)
     cdef unsigned int bits = 1
-    cdef real* scale = w.gauge + 3 * n
+    cdef real* scale = w.temp + 3 * n
     cdef real* floor = scale + n
     cdef int rounds
     copy(scale, w.iteration.scale, n)
@@ -113,7 +113,7 @@ cdef bint measure_noise(Work* w, double h, const real* stages) noexcept nogil:
     # Raise the noise of a step's defect. False if it is about what was assumed.
     cdef Py_ssize_t n = tangent_size(w)
     cdef unsigned int bits = 1
-    cdef real* noise = w.gauge + 3 * n
+    cdef real* noise = w.temp + 3 * n
     cdef real* floor = noise + n
     cdef int rounds
     copy(noise, w.controller.noise, n)
@@ -139,7 +139,7 @@ cdef void measure_damped_noise(Work* w, const real* x, double h) noexcept nogil:
     cdef const real* shift
     cdef real time
     uncorrected(w, x, w.k, w.spare)
-    for _ in range(SHAKES):
+    for _ in range(DISTURBANCES):
         for b in range(BLOCKS if TIMED else 0):
             time = (time_at(w, x)[0] + h * w.nodes[b]) * (1 + (EPS / 2) * random_lanes(&bits))
             formula_signals(w, &time, w.signal + b * SIGNALS)
@@ -160,13 +160,13 @@ cdef void allow_for_constraints(Work* w, const real* stages, real* out) noexcept
     cdef Py_ssize_t d, n = tangent_size(w)
     cdef unsigned int bits = 1
     increment(w, stages, w.eta)
-    for _ in range(SHAKES):
+    for _ in range(DISTURBANCES):
         disturb_start(w, w.here, &bits)
         move(w, w.nearby, w.eta if STAGES > 1 else stages, w.far)
-        formula_gap(w, out, w.far, w.gauge)
-        formula_level(w, w.gauge, w.gauge + n)
+        formula_gap(w, out, w.far, w.temp)
+        formula_level(w, w.temp, w.temp + n)
         for d in range(n):
-            w.controller.allowed[d] = larger(w.controller.allowed[d], MISS_BANDS * w.gauge[n + d])
+            w.controller.allowed[d] = larger(w.controller.allowed[d], MISS_BANDS * w.temp[n + d])
 
 
 cdef void allow_for_time(Work* w, double h, real* room) noexcept nogil:

@@ -36,6 +36,6 @@ cdef void allow_for_singularity(Work* w, double share) noexcept nogil:
     # A node lies about a hundredth of the step from it, and the forces there have lost the square of that. So a
     # step keeps eleven digits at best, and is allowed the loss of `share` times half of all.
     cdef Py_ssize_t d
-    formula_level(w, w.controller.size, w.gauge)
+    formula_level(w, w.controller.size, w.temp)
     for d in range(tangent_size(w)):
-        w.controller.allowed[d] += (HALF_DIGITS * share) * w.gauge[d]
+        w.controller.allowed[d] += (HALF_DIGITS * share) * w.temp[d]

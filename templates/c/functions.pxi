@@ -49,7 +49,7 @@ cdef extern from * nogil:
     real extrapolated "ldg_extrapolated"(real, const real*, Py_ssize_t, int)
     real held "ldg_held"(Table, Py_ssize_t, real)
     Py_ssize_t to_integer "ldg_to_integer"(real)
-    # turns.h
+    # gauss_seidel.h
     void place_all "ldg_place_all"(Work*, const real*)
     Peak renew "ldg_renew"(Work*, const real*, double, mask, int, Peak)
     # elementary.h

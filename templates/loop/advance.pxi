@@ -95,7 +95,7 @@ cdef int output_failed(Work* w, double h, int status) noexcept nogil:
 cdef int attend_to_step(Work* w, Slice* plan, double t, double until, Attempt* step) noexcept nogil:
     # Write the events and the rows of `times` that fall within the step in w.kept and w.next, and cut it short at
     # `until` or at a stop. Gives the status if the slice ends with it.
-    cdef Harvest found
+    cdef FoundEvents found
     cdef int status
     if w.adaptive and (step.end - until) * w.sign > 0:
         aim_at(w, until - t, until)
@@ -122,7 +122,7 @@ cdef int attend_to_step(Work* w, Slice* plan, double t, double until, Attempt* s
         if w.events.lost:
             w.events.lost = False
             return output_failed(w, step.h, NOT_CONVERGED)
-    status = keep_times(w, plan, t, step.h, step.end) if plan.timed else <int>FINISHED
+    status = keep_times(w, plan, t, step.h, step.end) if plan.has_times else <int>FINISHED
     if status == RUNNING:
         # The next slice solves the same step again, and writes the remaining rows.
         take_back(w)
@@ -238,14 +238,14 @@ cdef int advance(Work* w, Slice* plan) noexcept nogil:
         start_run(w)
         copy(w.resumable, w.head, HEAD)
         retire(w, plan, negate(is_finite(w.target[0])), NOT_FINITE)
-    if not plan.timed and not first(w.head[ROWS]):
+    if not plan.has_times and not first(w.head[ROWS]):
         keep_row(w, plan, w.here, plan.start)
     while any_member(w.alive):
         mark_resumable(w)
         t, steps, until = first(w.head[TIME]), first(w.head[STEPS]), plan.until
         last, splitting = steps >= plan.steps, SPLITS and first(w.head[SPLITTING]) != 0
         if (t == plan.until or last) if plan.adaptive else (last and not plan.remainder):
-            if plan.timed:
+            if plan.has_times:
                 return keep_times(w, plan, t, 1.0, t)
             return FINISHED if due == plan.every or keep_row(w, plan, w.here, t) else RUNNING
         if buffers_are_full(w, plan):
@@ -269,7 +269,7 @@ cdef int advance(Work* w, Slice* plan) noexcept nogil:
             t = plan.start + steps * plan.step
             set_time(w, w.here, t)
             status, step.end = fixed_step_of_run(w, plan, &step), until
-        if status == GOES_ON and (WATCHED or plan.timed or (MEMBERS == 1 and w.adaptive)):
+        if status == GOES_ON and (WATCHED or plan.has_times or (MEMBERS == 1 and w.adaptive)):
             status = attend_to_step(w, plan, t, until, &step)
         if status == TRIES_AGAIN:
             continue
@@ -280,7 +280,7 @@ cdef int advance(Work* w, Slice* plan) noexcept nogil:
             w.head[SPLITTING], splitting = splat(0.0), False
         count_step(w, step.end)
         if status == STOPPED or (step.end == until and (plan.adaptive or last)):
-            if not plan.timed:
+            if not plan.has_times:
                 keep_row(w, plan, w.next, step.end)
             return STOPPED if status == STOPPED else FINISHED
         if MEMBERS == 1 and w.adaptive:
@@ -297,7 +297,7 @@ cdef int advance(Work* w, Slice* plan) noexcept nogil:
         due -= not splitting
         if not due:
             due = plan.every
-            if not plan.timed:
+            if not plan.has_times:
                 keep_row(w, plan, w.here, step.end)
         if MEMBERS == 1 and w.adaptive:
             status = cross_at_the_end(w, &step)

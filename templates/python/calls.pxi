@@ -32,7 +32,8 @@ cdef bint evaluate(Work* w, Wanted what, double* x, double* z, double t, double 
         combine(w, w.f, 1.0, w.k, -h, w.f)
         if STAGES == 1 and what == DISCRETE_DIFFERENTIAL:
             formula_gradients(w, w.c, &w.middle, inverse_weights(w), w.gradient)
-            formula_discrete(w, w.c, w.average if POINTS else w.gradient, w.weighted if weighs(w) else w.k, w.alpha, w.f)
+            formula_discrete(w, w.c, w.average if POINTS else w.gradient, w.weighted if weighs(w) else w.k,
+                             w.alpha, w.f)
         if what != JACOBIAN:
             exchange_stages(w, w.f, out, 0, False)
             return True
@@ -97,7 +98,7 @@ cdef Work* open_for(parameters) except NULL:
     opening.values, opening.value_count = <double*>address(values), len(values[0])
     opening.table_rows, opening.sites = rows, sites
     k = open_work(&opening)
-    if k == READY and add_rare_parts(opening.work):
+    if k == READY and add_fallbacks(opening.work):
         return opening.work
     if opening.work:
         close_work(opening.work)

@@ -19,7 +19,7 @@ cdef void read_values(Work* w, double* values) noexcept nogil:
     for d in range(MEMBERS):
         exchange(w.parameter, w.value_count, values + d * w.value_count, d, True)
     for d in range(w.value_count):
-        w.whole[d] = as_integer(values[d])
+        w.integers[d] = as_integer(values[d])
 
 
 cdef void fill_tables(Work* w) noexcept nogil:
@@ -34,7 +34,7 @@ cdef void fill_tables(Work* w) noexcept nogil:
     if MAY_WEIGH and DUALS:
         for j in range(tangent_size(w)):
             w.ones[j] = splat(1.0)
-    if TURNS:
+    if GAUSS_SEIDEL:
         spread_square(GAUSS, w.gauss)
         w.order = <Py_ssize_t*>w.listed
     if POINTS:
@@ -70,9 +70,9 @@ cdef void use_values(Work* w) noexcept nogil:
     if TABLES:
         formula_tabulate(w, &unused)
     formula_prepare(w, w.constant)
-    if TURNS:
+    if GAUSS_SEIDEL:
         # A place may be one of the constants.
-        order_turns(w)
+        order_coordinates(w)
 
 
 cdef int open_work(Opening* opening) noexcept nogil:
@@ -83,7 +83,7 @@ cdef int open_work(Opening* opening) noexcept nogil:
     if not w:
         return NO_MEMORY
     w.value_count, w.parameter = count, <real*>(w + 1)
-    w.whole = <Py_ssize_t*>(w.parameter + count)
+    w.integers = <Py_ssize_t*>(w.parameter + count)
     for k in range(PARAMETERS):
         w.rows[k] = opening.table_rows[k]
     read_values(w, opening.values)
@@ -124,7 +124,7 @@ cdef int open_work(Opening* opening) noexcept nogil:
 cdef void close_work(Work* w) noexcept nogil:
     release(w.memory)
     release(w.search.memory)
-    release(w.rare_memory)
+    release(w.fallback_memory)
     release(w)
 
 
@@ -160,13 +160,13 @@ cdef void observe_records(Work* w, double* records, double* rows) noexcept nogil
     write_row(w, w.here, w.head[TIME], rows, row_size(w))
 
 
-cdef void rare_entries "ldg_rare_entries"(Entries* entries) noexcept nogil:
-    entries.complete = add_rare_parts
+cdef void fallback_entries "ldg_fallback_entries"(Entries* entries) noexcept nogil:
+    entries.complete = add_fallbacks
 
 
 cdef void all_entries "ldg_all_entries"(Entries* entries) noexcept nogil:
     entries.members, entries.width = MEMBERS, WIDTH
     entries.open, entries.close, entries.assign = open_work, close_work, assign_values
     entries.advance, entries.halt, entries.observe = run_slice, halt, observe_records
-    if WHOLE:
-        rare_entries(entries)
+    if WITH_FALLBACKS:
+        fallback_entries(entries)

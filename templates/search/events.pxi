@@ -5,7 +5,7 @@
 # An event occurs only if its formula has been clear of its rounding since the last time. So it never occurs twice
 # at one zero, nor at the start, nor by noise alone.
 
-cdef struct Harvest:
+cdef struct FoundEvents:
     double* rows  # each with the event's number in front
     Py_ssize_t count
     double start  # the times of the step
@@ -35,14 +35,14 @@ cdef void watch_output(Work* w, double share) noexcept nogil:
     watch_point(w, EVENT_FORMULAS, point, time_at(w, point), w.path.blur, w.search.values)
 
 
-cdef void record_event(Work* w, Harvest* found, int e, const real* point, double time) noexcept nogil:
+cdef void record_event(Work* w, FoundEvents* found, int e, const real* point, double time) noexcept nogil:
     cdef double* row = found.rows + found.count * (row_size(w) + 1)
     row[0] = e
     write_row(w, <real*>point, splat(time), row + 1, 0)
     found.count += 1
 
 
-cdef void locate_event(Work* w, Harvest* found, int e, double share, double value) noexcept nogil:
+cdef void locate_event(Work* w, FoundEvents* found, int e, double share, double value) noexcept nogil:
     # It lies between its last certain sign and this share.
     cdef double time, side = first(w.events.side[e]), low = first(w.events.share[e])
     cdef Bracket on_path, exact = Bracket(EVENT_FORMULAS, e, side, 0.0, True, low, share,
@@ -61,7 +61,7 @@ cdef void locate_event(Work* w, Harvest* found, int e, double share, double valu
         found.stops, found.stop, found.stop_time = True, exact.high, time
 
 
-cdef void visit(Work* w, Harvest* found, int e, double share, double value, double noise) noexcept nogil:
+cdef void visit(Work* w, FoundEvents* found, int e, double share, double value, double noise) noexcept nogil:
     # The event's sign is certain at this share.
     cdef double side = first(w.events.side[e])
     if side and side * value <= 0:
@@ -76,7 +76,7 @@ cdef void visit(Work* w, Harvest* found, int e, double share, double value, doub
         w.events.side[e] = splat(0.0)
 
 
-cdef void visit_exactly(Work* w, Harvest* found, int e, double share) noexcept nogil:
+cdef void visit_exactly(Work* w, FoundEvents* found, int e, double share) noexcept nogil:
     cdef double value, noise
     watch_output(w, share)
     value, noise = first(w.search.values[e]), EPS * first(w.search.noise[e])
@@ -121,7 +121,7 @@ cdef inline double finest_share(Work* w) noexcept nogil:
     return NOISE * greater(1.0, fabs(now(w) / w.path.length))
 
 
-cdef double search_events(Work* w, Harvest* found, double low) noexcept nogil:
+cdef double search_events(Work* w, FoundEvents* found, double low) noexcept nogil:
     # From the share `low` until the step ends, an event stops the run or the rows are full. Gives that share.
     cdef double high, value, noise, width = 1 - low
     cdef int e
@@ -146,7 +146,7 @@ cdef double search_events(Work* w, Harvest* found, double low) noexcept nogil:
     return low
 
 
-cdef void keep_those_before_the_stop(Work* w, Harvest* found) noexcept nogil:
+cdef void keep_those_before_the_stop(Work* w, FoundEvents* found) noexcept nogil:
     # With them go any that rounding alone puts after it.
     cdef Py_ssize_t e, j, d, size = row_size(w) + 1, count = found.count
     cdef double before[WATCHED + 1]
@@ -184,7 +184,7 @@ cdef void arm_events(Work* w) noexcept nogil:
             w.events.sides[e] = splat(copysign(1.0, first(w.search.values[e])))
 
 
-cdef bint find_events(Work* w, Slice* plan, Harvest* found) noexcept nogil:
+cdef bint find_events(Work* w, Slice* plan, FoundEvents* found) noexcept nogil:
     # Write the events of the step whose path is set. False if the buffer fills first: the next slice then solves
     # the same step again, and goes on from where this one has come to.
     cdef double h = fabs(w.path.length)

@@ -29,7 +29,7 @@ cdef Before take_stock(Work* w, real* point, int vectors) noexcept nogil:
     formula_by_coordinate(w, w.path.blur, w.eta)
     rounding = bands_at(w, point)[0] + (account_at(w, point)[<int>JITTER] if DRIVEN else splat(0.0))
     for d in range(tangent_size(w)):
-        rounding += EPS * larger(splat(0.0), magnitude(pull_in(w, w.after)[d]) * w.eta[d])
+        rounding += EPS * larger(splat(0.0), magnitude(differential_in(w, w.after)[d]) * w.eta[d])
     found.energy, found.rounding, found.distance = first(energy_at(w, point)), first(rounding), 0.0
     if SPLITS:
         formula_observe(w, point, time_at(w, point), w.observed)
@@ -211,7 +211,7 @@ cdef int cross_switch(Work* w, const real* beyond, Py_ssize_t number) noexcept n
         return RUNNING
     old = take_stock(w, w.here, OLD_MOMENTA)
     for k in range(tangent_size(w)):
-        allowed += fabs(first(pull_in(w, w.after)[k] * w.controller.allowed[k]))
+        allowed += fabs(first(differential_in(w, w.after)[k] * w.controller.allowed[k]))
     watch_point(w, STATE_SWITCHES, beyond, time_at(w, beyond), w.path.blur, w.search.samples)
     for k in range(w.search.counts[<int>STATE_SWITCHES]):
         # Unequal marks, so that opposite normals do not cancel.

@@ -64,7 +64,7 @@ cdef void set_step_path(Work* w, double h, bint stiff) noexcept nogil:
     # That of the step to w.next, whose defect and noise are known. The defect of a stiff step is far larger than
     # its polynomial's error. An adaptive one has measured that, and a fixed one has only its motion as a bound.
     cdef Py_ssize_t d, n = tangent_size(w)
-    cdef real* blur = w.gauge
+    cdef real* blur = w.temp
     cdef real* doubt = blur + n
     cdef real found[3]
     cdef real defect, induced, length = splat(h)

@@ -28,7 +28,7 @@ cdef inline void look_inside(Work* w, const real* point, real* time, real* energ
         energy[0], drive[0], w.band[0] = values[0], drives[0], larger(w.band[0], values[<int>INTEGRALS])
 
 
-cdef inline void open_books(Work* w, const real* x, double h) noexcept nogil:
+cdef inline void begin_balance(Work* w, const real* x, double h) noexcept nogil:
     # What a driven step aims at. That is a little off H(x), so that the roundings of the steps do not add up.
     cdef real* aim = account_at(w, x) + <int>AIM
     cdef real drive, power = splat(0.0), energy = integrals_at(w, x)[0]
@@ -42,7 +42,7 @@ cdef inline void open_books(Work* w, const real* x, double h) noexcept nogil:
     if KEEPS_ENERGY:
         probe_start(w)
         for d in range(tangent_size(w)):
-            power += magnitude(pull_in(w, w.before)[d]) * speed_in(w, w.before)[d]
+            power += magnitude(differential_in(w, w.before)[d]) * speed_in(w, w.before)[d]
         w.leeway = larger(splat(0.0), (HALF_DIGITS * fabs(h)) * power)
         w.target[0] += within((aim[0] - energy) + aim[1], w.leeway)
 
@@ -58,7 +58,7 @@ cdef inline void mean_powers(Work* w, const real* x, real* means) noexcept nogil
     formula_mean_powers(w, x, carry_at(w, x), w.k, means, weighs(w) and any_member(corrects))
 
 
-cdef real close_books(Work* w, const real* x, real* out) noexcept nogil:
+cdef real end_balance(Work* w, const real* x, real* out) noexcept nogil:
     # Fill in the account of the point `out`, which ends the step just solved. Gives what H misses of its balance.
     cdef real* account = account_at(w, out)
     cdef real* aim = account + <int>AIM

@@ -97,7 +97,7 @@ cdef inline void precondition(Work* w, real* r) noexcept nogil:
     blend(w.from_modes, BLOCKS, STAGES, solved, n, r)
 
 
-cdef inline void steer(Work* w, double h, real* r) noexcept nogil:
+cdef inline void apply_dense_inverse(Work* w, double h, real* r) noexcept nogil:
     # The residual r becomes Newton's update.
     if not w.iteration.factorised:
         factorise(w, h)

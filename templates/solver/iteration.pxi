@@ -14,9 +14,9 @@ cdef inline void apply_newton_inverse(Work* w, double h, real* r) noexcept nogil
     # With a Jacobian, the residual r becomes Newton's update. Without one, it is the update as it stands.
     if uses_jacobian(w):
         if NEWTON_FIRST:
-            steer(w, h, r)
-        elif has_rare_parts(w):
-            rare(w).steer(w, h, r)
+            apply_dense_inverse(w, h, r)
+        elif has_fallbacks(w):
+            fallbacks(w).apply_dense_inverse(w, h, r)
 
 
 cdef inline real update(Work* w, double h, mask live, bint corrects) noexcept nogil:
@@ -128,13 +128,13 @@ cdef inline void note_contraction(Work* w, double change, double ratio, int n) n
         w.iteration.shrinkings += 1
 
 
-cdef inline bint goes_briskly(Work* w, double change, double correction) noexcept nogil:
+cdef inline bint contracts_clearly(Work* w, double change, double correction) noexcept nogil:
     # Whether a single member plainly contracts and is not there yet. `correction` is negative if none is to come.
     cdef double before = first(w.iteration.change), aim = last_digit()
     cdef double expected = before * lesser(first(w.head[CONTRACTION]), 1.0)
     if correction >= 0:
         aim = greater(aim, greater(HALF_DIGITS * first(w.iteration.motion), correction))
-    if change < BRISK * before and change * greater(change, expected) > aim * before:
+    if change < CLEAR_CONTRACTION * before and change * greater(change, expected) > aim * before:
         w.head[CONTRACTION] = splat(change / before)
         return True
     return False
@@ -148,15 +148,15 @@ cdef mask sweep(Work* w, const real* x, double h, mask live, Phase phase) noexce
     cdef real change, ratio, left, best = splat(INFINITY), waited = splat(0.0)
     cdef real size = w.head[CORRECTION], last_size = size
     cdef mask done, stuck, better, settled, onward = never()
-    cdef bint turns = TURNS and not uses_jacobian(w)
-    if turns and phase != FULL and phase != FROZEN:
-        begin_turns(w, x, live)
-    w.iteration.in_turns = turns
+    cdef bint by_halves = GAUSS_SEIDEL and not uses_jacobian(w)
+    if by_halves and phase != FULL and phase != FROZEN:
+        begin_gauss_seidel(w, x, live)
+    w.iteration.in_states = by_halves
     for n in range(MOST_TRIES if w.solver == FIXED_POINT else MOST_ITERATIONS):
         if not any_member(live) or abandoned(w):
             break
         if phase == BARE or (CHEAP_FIELD and phase != FULL):
-            if not turns:
+            if not by_halves:
                 uncorrected(w, x, w.k, w.f)
         else:
             right_side(w, x, w.k, w.f)
@@ -169,18 +169,18 @@ cdef mask sweep(Work* w, const real* x, double h, mask live, Phase phase) noexce
             if KEEPS_ENERGY:
                 hold_correction(w, h, live)
             if CHEAP_FIELD:
-                if turns and n:
+                if by_halves and n:
                     rescale(w, live, True)
-                size = hold_push(w, h, live) if turns else correction_size(w, h)
+                size = hold_push(w, h, live) if by_halves else correction_size(w, h)
                 w.head[CORRECTION] = choose(live, size, w.head[CORRECTION])
-        if turns:
-            change = take_turns(w, x, h, live, phase == FULL)
+        if by_halves:
+            change = gauss_seidel_iteration(w, x, h, live, phase == FULL)
         else:
             change = update(w, h, live, KEEPS_ENERGY and (phase == FULL or phase == FROZEN))
         w.head[ITERATIONS] += choose(live, splat(1.0), splat(0.0))
 
         if MEMBERS == 1 and phase != FULL and (n or phase == FROZEN) and not first(waited):
-            if goes_briskly(w, first(change), first(size) if phase == ROUGH else -1.0):
+            if contracts_clearly(w, first(change), first(size) if phase == ROUGH else -1.0):
                 best = w.iteration.change = change
                 if w.adaptive:
                     note_contraction(w, first(change), first(w.head[CONTRACTION]), n)
@@ -208,7 +208,7 @@ cdef mask sweep(Work* w, const real* x, double h, mask live, Phase phase) noexce
             onward, done = either(onward, settled), either(done, settled)
         stuck = without(both(live, stuck), done)
         w.iteration.failed, live = either(w.iteration.failed, stuck), without(live, either(done, stuck))
-    w.iteration.failed, w.iteration.in_turns = either(w.iteration.failed, live), False
+    w.iteration.failed, w.iteration.in_states = either(w.iteration.failed, live), False
     return onward
 
 
@@ -226,7 +226,7 @@ cdef mask converge_here "ldg_converge_here"(Work* w, const real* x, double h, ma
     return w.iteration.failed
 
 
-cdef inline int shake(unsigned int* bits) noexcept nogil:
+cdef inline int random_integer(unsigned int* bits) noexcept nogil:
     # From -4 to 3, as the top bits of a linear congruence.
     bits[0] = bits[0] * 1664525 + 1013904223
     return <int>(bits[0] >> 29) - 4
@@ -245,7 +245,7 @@ cdef void disturb_start(Work* w, const real* x, unsigned int* bits) noexcept nog
     cdef Py_ssize_t d
     copy(w.nearby, x, point_size(w))
     for d in range(state_size(w)):
-        w.nearby[d] = x[d] * (1.0 + EPS * shake(bits))
+        w.nearby[d] = x[d] * (1.0 + EPS * random_integer(bits))
 
 
 cdef inline real largest_difference(Work* w, const real* a, const real* b, Py_ssize_t d) noexcept nogil:
@@ -266,7 +266,7 @@ cdef void allow_for_noise(Work* w, const real* x, double h) noexcept nogil:
     if not uses_jacobian(w) and not uses_radau(w):
         allow_for_rounding(w, h)
     corrected(w, x, w.k, w.spare)
-    for _ in range(SHAKES):
+    for _ in range(DISTURBANCES):
         disturb_start(w, x, &bits)
         corrected(w, w.nearby, w.k, w.f)
         for d in range(tangent_size(w)):

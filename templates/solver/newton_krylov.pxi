@@ -40,7 +40,7 @@ cdef inline void apply_preconditioner(Work* w, double h, real* r) noexcept nogil
         relax(w, h, r)
 
 
-cdef double gmres(Work* w, const real* x, double h, double norm, bint steered, real* out) noexcept nogil:
+cdef double gmres(Work* w, const real* x, double h, double norm, bint preconditioned, real* out) noexcept nogil:
     # Newton's update for the residual in w.basis, whose length is `norm`. Gives the share that is left.
     cdef Py_ssize_t i, j, n = 0, size = stages_size(w), room = w.restart + 1
     cdef double* cosine = w.hessenberg + room * room
@@ -54,7 +54,7 @@ cdef double gmres(Work* w, const real* x, double h, double norm, bint steered, r
     while n < w.restart and fabs(side[n]) > LINEAR_TOLERANCE * norm and not abandoned(w):
         v, column = w.basis + (n + 1) * size, w.hessenberg + n * room
         copy(out, v - size, size)
-        if steered:
+        if preconditioned:
             apply_preconditioner(w, h, out)
         corrected_slope(w, x, w.k, out, v)
         w.iteration.effort += DERIVATIVE_EFFORT + n * PRODUCT_EFFORT
@@ -77,7 +77,7 @@ cdef double gmres(Work* w, const real* x, double h, double norm, bint steered, r
         for i in range(j):
             side[i] -= side[j] * w.hessenberg[j * room + i]
         combine(w, out, 1.0, out, side[j], w.basis + j * size)
-    if steered:
+    if preconditioned:
         apply_preconditioner(w, h, out)
     return fabs(side[n]) / norm
 
@@ -97,16 +97,16 @@ cdef bint is_noise(Work* w, const real* delta) noexcept nogil:
 
 cdef void pool(Work* w, const real* values, real* out) noexcept nogil:
     # The largest magnitude within each run of coordinates, at any site.
-    formula_parts(w, values, w.gauge + 5 * tangent_size(w) if FAMILY else out)
+    formula_parts(w, values, w.temp + 5 * tangent_size(w) if FAMILY else out)
     if FAMILY:
-        formula_peaks(w, w.gauge + 5 * tangent_size(w), out)
+        formula_peaks(w, w.temp + 5 * tangent_size(w), out)
 
 
 cdef bint is_rounding(Work* w, const real* residual, const real* scale, double roundings) noexcept nogil:
     # Whether a residual is within so many roundings of these scales. A linear solve spreads the noise of one site
     # over its family, so the largest of each count.
     cdef Py_ssize_t b, d, n = tangent_size(w)
-    cdef real* left = w.gauge
+    cdef real* left = w.temp
     cdef real* size = left + n
     for d in range(n):
         left[d], size[d] = splat(0.0), splat(0.0)
@@ -127,14 +127,14 @@ cdef bint is_solved(Work* w, double h, const real* residual) noexcept nogil:
     cdef Py_ssize_t d, n = tangent_size(w)
     probe_start(w)
     for d in range(n):
-        w.gauge[4 * n + d] = (BOUND_AS_SCALE * fabs(h)) * noise_in(w, w.before)[d]
-    return is_rounding(w, residual, w.gauge + 4 * n, EPS)
+        w.temp[4 * n + d] = (BOUND_AS_SCALE * fabs(h)) * noise_in(w, w.before)[d]
+    return is_rounding(w, residual, w.temp + 4 * n, EPS)
 
 
 cdef bint newton_krylov(Work* w, const real* x, double h) noexcept nogil:
     # Newton's method with the exact Jacobian, damped until the residual falls.
     cdef double norm, left, change, damping, after = 0.0
-    cdef bint steered = False
+    cdef bint preconditioned = False
     cdef int updates
     begin_step(w, x, h)
     for updates in range(MOST_ITERATIONS):
@@ -149,12 +149,12 @@ cdef bint newton_krylov(Work* w, const real* x, double h) noexcept nogil:
             return True
         if DENSE_NEWTON:
             factorise(w, h)
-            steered = fabs(first(sum_across(w.inverse[0]))) < INFINITY
+            preconditioned = fabs(first(sum_across(w.inverse[0]))) < INFINITY
         elif not updates:
-            steered = can_relax(w, h, w.basis, norm)
-        elif steered:
+            preconditioned = can_relax(w, h, w.basis, norm)
+        elif preconditioned:
             w.iteration.stiffness = stiffness(w, h)
-        left = gmres(w, x, h, norm, steered, w.direction)
+        left = gmres(w, x, h, norm, preconditioned, w.direction)
         if abandoned(w):
             break
         change = relative_size(w, w.direction)

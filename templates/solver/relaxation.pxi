@@ -9,7 +9,7 @@ cdef double stiffness(Work* w, double h) noexcept nogil:
     cdef double length, growth = 0.0
     cdef int n
     for at in range(stages_size(w)):
-        w.relaxed[at] = splat(shake(&bits) + 0.5) / w.unit[at % tangent_size(w)]
+        w.relaxed[at] = splat(random_integer(&bits) + 0.5) / w.unit[at % tangent_size(w)]
     for n in range(2 * POWER_STEPS):
         apply_slope(w, w.relaxed, w.sloped)
         length = sqrt(inner(w, w.sloped, w.sloped))

@@ -34,7 +34,7 @@ cdef inline void uncorrected(Work* w, const real* x, const real* k, real* out) n
 
 cdef void right_side_here "ldg_right_side_here"(Work* w, const real* x, const real* k, real* out) noexcept nogil:
     # f at each stage. It also finds the corrections w.alpha and their directions w.p.
-    cdef bint placed = TURNS and w.iteration.in_turns
+    cdef bint placed = GAUSS_SEIDEL and w.iteration.in_states
     if weighs(w):
         probe_start(w)
     formula_stage_terms(w, x, carry_at(w, x), k, out, weighs(w), placed)

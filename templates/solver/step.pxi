@@ -7,7 +7,7 @@ cdef inline bint knows_speeds(Work* w) noexcept nogil:
     # Whether the start is probed in any case, and tells what the stages are like, as it does not in a stiff step.
     if MEMBERS == 1 and w.adaptive:
         return not uses_radau(w)
-    return TURNS and MUST_WEIGH and first(w.head[MODE]) == PLAIN
+    return GAUSS_SEIDEL and MUST_WEIGH and first(w.head[MODE]) == PLAIN
 
 
 cdef void begin_step(Work* w, const real* x, double h) noexcept nogil:
@@ -35,7 +35,7 @@ cdef void begin_step(Work* w, const real* x, double h) noexcept nogil:
     if adaptive and KEEPS_ENERGY:
         return
     if DRIVEN:
-        open_books(w, x, h)
+        begin_balance(w, x, h)
     elif DISSIPATIVE:
         w.target[0] = integrals_at(w, x)[0]
 
@@ -50,7 +50,7 @@ cdef mask finish_step(Work* w, const real* x, real* out) noexcept nogil:
     set_time(w, out, first(w.arrival))
     measure_point(w, out)
     if ACCOUNTS and is_complete:
-        miss = close_books(w, x, out)
+        miss = end_balance(w, x, out)
         total = 0.0 * imbalance(w, out)
     for d in range(state_size(w) + INTEGRALS):
         total += 0.0 * out[d]
@@ -103,15 +103,15 @@ cdef bint scale_by_motion(Work* w, mask members) noexcept nogil:
     if not any_member(found):
         return False
     for d in range(n):
-        w.gauge[d] = splat(0.0)
+        w.temp[d] = splat(0.0)
         for b in range(BLOCKS):
-            w.gauge[d] = larger(w.gauge[d], max_across(magnitude(w.k[b * n + d])))
-    formula_level(w, w.gauge, w.gauge + n)
+            w.temp[d] = larger(w.temp[d], max_across(magnitude(w.k[b * n + d])))
+    formula_level(w, w.temp, w.temp + n)
     found = never()
     for d in range(n):
-        wakes = both(both(members, equal(w.iteration.largest[d], splat(0.0))), is_finite(w.gauge[n + d]))
-        w.iteration.scale[d] += choose(wakes, HALF_DIGITS * w.gauge[n + d], splat(0.0))
-        found = either(found, both(wakes, less(splat(0.0), w.gauge[n + d])))
+        wakes = both(both(members, equal(w.iteration.largest[d], splat(0.0))), is_finite(w.temp[n + d]))
+        w.iteration.scale[d] += choose(wakes, HALF_DIGITS * w.temp[n + d], splat(0.0))
+        found = either(found, both(wakes, less(splat(0.0), w.temp[n + d])))
     return any_member(found)
 
 
@@ -157,7 +157,7 @@ cdef bint near_an_extremum(Work* w) noexcept nogil:
     cdef real slope = splat(0.0)
     probe_start(w)
     for d in range(tangent_size(w)):
-        slope += magnitude(pull_in(w, w.before)[d]) * w.iteration.scale[d]
+        slope += magnitude(differential_in(w, w.before)[d]) * w.iteration.scale[d]
     return EPS * first(slope) < FLAT_ENERGY * first(bands_at(w, w.here)[0])
 
 
@@ -165,10 +165,10 @@ cdef inline bint projects_instead(Work* w, const real* x, double h, real* out) n
     # At a steady spin the level of H is thinner than a step's error, and no correction finds it.
     if not PROJECTS or INTEGRALS > 1 or MEMBERS > 1 or abandoned(w):
         return False
-    return near_an_extremum(w) and has_rare_parts(w) and rare(w).project(w, x, h, out, False)
+    return near_an_extremum(w) and has_fallbacks(w) and fallbacks(w).project(w, x, h, out, False)
 
 
-cdef bint rescue(Work* w, const real* x, double h, real* out) noexcept nogil:
+cdef bint step_by_fallbacks(Work* w, const real* x, double h, real* out) noexcept nogil:
     # Ever slower and surer ways to take a step, for one member. A guess may mislead, so they start at zero.
     cdef bint iterates = first(w.head[MODE]) != KRYLOV
     if abandoned(w):
@@ -176,7 +176,7 @@ cdef bint rescue(Work* w, const real* x, double h, real* out) noexcept nogil:
     if projects_instead(w, x, h, out):
         return True
     if INTEGRALS > 1 and w.iteration.dependent:
-        if has_rare_parts(w) and rare(w).project(w, x, h, out, False):
+        if has_fallbacks(w) and fallbacks(w).project(w, x, h, out, False):
             return True
     elif iterates:
         use_jacobian(w)
@@ -184,15 +184,15 @@ cdef bint rescue(Work* w, const real* x, double h, real* out) noexcept nogil:
         if not any_member(iterate(w, x, h, out)):
             return True
     if w.solver != FIXED_POINT:
-        if not has_rare_parts(w):
+        if not has_fallbacks(w):
             return False
-        if rare(w).solve_hard(w, x, h, out):
+        if fallbacks(w).solve_hard(w, x, h, out):
             if iterates and not DENSE_NEWTON:
                 stay_with_krylov(w, SOLVER_PATIENCE)
             return True
     # Integrals can be too nearly dependent for the iteration before they are for the test.
     if INTEGRALS > 1 and not w.iteration.dependent and first(w.totals[INDEPENDENCE]) < NEARLY_DEPENDENT:
-        return has_rare_parts(w) and rare(w).project(w, x, h, out, False)
+        return has_fallbacks(w) and fallbacks(w).project(w, x, h, out, False)
     return False
 
 
@@ -209,19 +209,19 @@ cdef mask take_step(Work* w, const real* x, double h, real* out) noexcept nogil:
         stay_with_krylov(w, first(w.head[KRYLOV_STEPS]) - 1)
     if MEMBERS > 1:
         return failed
-    if any_member(failed) and not rescue(w, x, h, out):
+    if any_member(failed) and not step_by_fallbacks(w, x, h, out):
         return failed
     if PROJECTS and not w.projected and misses_integrals(w, out):
-        if not has_rare_parts(w):
+        if not has_fallbacks(w):
             return always()
-        rare(w).meet_integrals(w, out)
+        fallbacks(w).meet_integrals(w, out)
         return finish_step(w, x, out)
     if w.solver == AUTO and not any_member(failed) and first(w.head[ITERATIONS]) - before > SLOW_STEP:
         use_jacobian(w)
     return never()
 
 
-cdef inline mask sound_step(Work* w, double h, real* out) noexcept nogil:
+cdef inline mask step_with_small_correction(Work* w, double h, real* out) noexcept nogil:
     # Automatic weights can mend the energy of almost any step, even of one through a collision.
     cdef mask failed = take_step(w, w.here, h, out)
     if INTEGRALS > 1 or not KEEPS_ENERGY or not weighs(w) or w.projected:
@@ -236,7 +236,7 @@ cdef mask fixed_step(Work* w, double h, real* out, bint of_run) noexcept nogil:
     # A step from w.here whose length is given. Where the Euclidean weights have none, the automatic ones may.
     # They must not hide a jump in H, or a turn that is too long for the chart. Only a step of the run itself
     # looks for a jump, since that replaces its path.
-    cdef mask failed = sound_step(w, h, out)
+    cdef mask failed = step_with_small_correction(w, h, out)
     if MEMBERS > 1 or not any_member(failed) or abandoned(w):
         return failed
     if of_run and jumps_straight_ahead(w, h):
@@ -244,7 +244,7 @@ cdef mask fixed_step(Work* w, double h, real* out, bint of_run) noexcept nogil:
     elif MAY_WEIGH and not weighs(w) and turn_of(w, h) < RELIABLE_TURN:
         w.head[REWEIGHTED] = splat(1.0)
         guess_straight(w, h)
-        failed = sound_step(w, h, out)
+        failed = step_with_small_correction(w, h, out)
         w.head[REWEIGHTED] = splat(not any_member(failed))
     if SPLITS and of_run and any_member(failed):
         # A jump may lie off the straight way, as in a fall from rest.

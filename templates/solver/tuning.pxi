@@ -39,7 +39,7 @@ cdef extern from "<float.h>":
     # Where they change unevenly, by ROUGH_SLOPE sqrt(size * motion) times that. This keeps a driven balance at 1e-14.
     const double ROUGH_SLOPE "0.03"
     # Twice BEST_CONTRACTION, so that a usual iteration needs no closer look until it may have ended.
-    const double BRISK "0.6"
+    const double CLEAR_CONTRACTION "0.6"
     # After a change of half their scales, the unknowns' sizes are wrong by up to a factor of 2, and are taken anew.
     const double STALE_CHANGE "0.5"
     # The same holds for a change this many times their motion, since a change may fall by this in one iteration.
@@ -136,7 +136,7 @@ cdef extern from "<float.h>":
     const double ENDLESS "1e10"
 
 cdef enum:
-    # At BRISK, this many iterations gain thirteen digits. Bisection gains a double's 53 bits in as many.
+    # At CLEAR_CONTRACTION, this many iterations gain thirteen digits. Bisection gains a double's 53 bits in as many.
     MOST_ITERATIONS = 60
     # For a loop that nothing else can take over from. At NO_CONTRACTION this many reach rounding.
     MOST_TRIES = 400
@@ -150,7 +150,7 @@ cdef enum:
     # Steps that a solver is kept before it is doubted, so that a failed try wastes under a tenth of the time.
     SOLVER_PATIENCE = 32
     # Disturbed states from which the noise of the right side is measured. The largest of four is rarely far too small.
-    SHAKES = 4
+    DISTURBANCES = 4
     # GMRES with fewer vectors stalls even on a mild step. With more, orthogonalising costs ten times the derivatives.
     LEAST_KRYLOV_VECTORS = 10
     MOST_KRYLOV_VECTORS = 150

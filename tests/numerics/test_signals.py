@@ -67,7 +67,7 @@ def test_values_agree_with_numpy_and_scipy_in_a_kernel_and_in_the_interpreter(co
 
 
 @pytest.mark.parametrize("backward", [False, True])
-def test_chosen_steps_land_on_every_knot(backward):
+def test_adaptive_steps_land_on_every_knot(backward):
     given = table(2000)
     start, until = given["times"][[-1, 0] if backward else [0, -1]]
     run = built(TABLES, "ambient16").solve(start=start, until=until, parameters=given)

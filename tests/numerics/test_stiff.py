@@ -46,7 +46,7 @@ def test_a_wave_at_fifty_radians_a_step(method, stages, count):
     assert run.stats["iterations_per_step"] < 40
 
 
-def test_chosen_steps_on_a_smooth_wave_outgrow_its_fastest_mode():
+def test_adaptive_steps_on_a_smooth_wave_outgrow_its_fastest_mode():
     count = 512
     run = string("gonzalez8").solve(tolerance=1e-8, until=2, parameters={"N": count}, every=ENDS)
     x, (one, two) = 2 * np.pi * np.arange(count) / count, 2 * count * np.sin(np.pi * np.array([1, 2]) / count)
@@ -137,7 +137,7 @@ def test_a_wave_that_is_driven_into_a_long_chain_at_rest(stepping):
 
 
 @pytest.mark.slow
-def test_chosen_steps_change_to_newtons_method_for_a_fast_decay():
+def test_adaptive_steps_change_to_newtons_method_for_a_fast_decay():
     problem = lie_dg.Problem(
         group={"q, p": "cotangent(R)"},
         hamiltonian="p**2 / 2 + q**2 / 2",

@@ -58,7 +58,7 @@ class Trial:
         ),
     ],
 )
-def test_chosen_steps_ignore_units_origin_and_level(name, method, start):
+def test_adaptive_steps_ignore_units_origin_and_level(name, method, start):
     integrator, tolerance = SYSTEMS[name].integrator(method), 1e-8
     for seed in range(4):
         trial = Trial(name, seed, start)

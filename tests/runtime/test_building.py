@@ -129,7 +129,9 @@ def test_a_module_opens_with_its_problem_and_its_step():
         "r[j] = K[j] - h*",
     ):
         assert part in screen
-    assert text.index("void formula_correction(") < text.index("==== Declarations") < text.index("mask sweep(")
+    assert (
+        text.index("void formula_correction(") < text.index("==== Declarations") < text.index("mask sweep(")
+    )
 
 
 @pytest.mark.parametrize(
@@ -151,7 +153,7 @@ def test_no_text_of_the_users_leaves_its_comment(ending):
     assert all(letter.isprintable() or letter == "\n" for letter in hostile)
 
 
-def test_the_rare_parts_are_built_only_for_a_hard_step(chain, same, monkeypatch):
+def test_the_fallbacks_are_built_only_for_a_hard_step(chain, same, monkeypatch):
     asked, library = [], loader.library
     monkeypatch.setattr(loader, "library", lambda job: asked.append(job.label) or library(job))
     chain.solve(steps=3)

@@ -23,7 +23,7 @@ linux = pytest.mark.skipif(sys.platform != "linux", reason="needs glibc and GNU'
 
 
 def written(folder, problem, method):
-    files = Recipe(lie_dg.load(problem), method, "test").files(rare=True)
+    files = Recipe(lie_dg.load(problem), method, "test").files(fallback=True)
     for name, text in files.items():
         (folder / name).write_text(text)
     return files["kernel.h"]

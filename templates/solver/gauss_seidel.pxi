@@ -1,15 +1,15 @@
 # Where all charts are linear, a stage is the state x + A K. An iteration then keeps the stages' states up to date
 # as it goes, in one pass over memory, and its second half already sees what the first has changed.
 
-cdef void order_turns(Work* w) noexcept nogil:
+cdef void order_coordinates(Work* w) noexcept nogil:
     # List each coordinate with its place in a state, those of the first half first.
     cdef Py_ssize_t d, half, count = 0, n = tangent_size(w)
-    formula_places(w, w.gauge)
+    formula_places(w, w.temp)
     for half in range(2):
         w.second_half = count
         for d in range(n):
-            if first(w.gauge[n + d]) == half:
-                w.order[2 * count], w.order[2 * count + 1] = d, <Py_ssize_t>first(w.gauge[d])
+            if first(w.temp[n + d]) == half:
+                w.order[2 * count], w.order[2 * count + 1] = d, <Py_ssize_t>first(w.temp[d])
                 count += 1
 
 
@@ -31,7 +31,7 @@ cdef inline void rescale(Work* w, mask members, bint corrects) noexcept nogil:
     w.iteration.motion = choose(members, max_across(smaller(splat(1.0), motion)), w.iteration.motion)
 
 
-cdef inline void begin_turns(Work* w, const real* x, mask live) noexcept nogil:
+cdef inline void begin_gauss_seidel(Work* w, const real* x, mask live) noexcept nogil:
     cdef Py_ssize_t b, size = state_size(w)
     if size > tangent_size(w):
         for b in range(BLOCKS):
@@ -56,7 +56,7 @@ cdef inline real hold_push(Work* w, double h, mask live) noexcept nogil:
     return max_across(height(size))
 
 
-cdef inline real take_turns(Work* w, const real* x, double h, mask live, bint has_field) noexcept nogil:
+cdef inline real gauss_seidel_iteration(Work* w, const real* x, double h, mask live, bint has_field) noexcept nogil:
     # One iteration, whose first half may be in w.f already. Gives the change.
     cdef Py_ssize_t b, n = tangent_size(w), size = state_size(w)
     cdef Peak peak

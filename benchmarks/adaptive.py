@@ -54,14 +54,14 @@ def against_fixed(case, limit, repeats):
         steps.append(step)
     jobs = [partial(solve, tolerance=tolerance) for tolerance in TOLERANCES]
     results = race([*jobs, *(partial(solve, step=step) for step in steps)], repeats)
-    chosen, fixed = results[: len(jobs)], results[len(jobs) :]
+    adaptive, fixed = results[: len(jobs)], results[len(jobs) :]
     ratios = [
         seconds / min(other for other, rival in fixed if error(rival) <= error(run))
-        for seconds, run in chosen
+        for seconds, run in adaptive
     ]
     detail = "; ".join(
         f"{tolerance:g}: {ratio:.2f}, error {error(run):.0e}, {run.stats['rejected']} rejected"
-        for tolerance, ratio, (_, run) in zip(TOLERANCES, ratios, chosen, strict=True)
+        for tolerance, ratio, (_, run) in zip(TOLERANCES, ratios, adaptive, strict=True)
     )
     yield Row(
         f"adaptive steps on {case.system}, over the best fixed step of equal error",
@@ -69,5 +69,5 @@ def against_fixed(case, limit, repeats):
         limit,
         detail,
     )
-    slower = max(loose[0] / tight[0] for k, loose in enumerate(chosen) for tight in chosen[k:])
+    slower = max(loose[0] / tight[0] for k, loose in enumerate(adaptive) for tight in adaptive[k:])
     yield Row("the most that a looser tolerance takes, over a tighter one", slower, None)

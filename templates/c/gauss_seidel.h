@@ -1,4 +1,4 @@
-/* The inner loops of solver/turns.pxi. They are C so that a small system's can be unrolled. */
+/* The inner loops of solver/gauss_seidel.pxi. They are C so that a small system's can be unrolled. */
 
 /* With few lanes, a product goes by diagonals: lane l meets the lanes l, l ^ 1 and so on, which are quicker to
    bring about than broadcasts. This lays out a square table for `ldg_place_stages`. */
@@ -47,22 +47,22 @@ LDG_INLINE void ldg_place_stages(ldg_Input table, ldg_Input held, ldg_real *stag
     LDG_UNROLLED for (int b = 0; b < LDG_BLOCKS; b++) out[b * stride] = base + sums[b];
 }
 
-/* Turn j is that of a coordinate, which has a place in a state. */
+/* The update number j is that of one coordinate, which has a place in a state. */
 #if LDG_FAMILY
 #define LDG_TANGENTS w->tangent
 #define LDG_STATES w->state
-#define LDG_TURN(j, what) order[2 * (j) + what]
+#define LDG_ORDERED(j, what) order[2 * (j) + what]
 #define LDG_FIRST_HALF w->second_half
 #else
 #define LDG_TANGENTS LDG_TANGENT
 #define LDG_STATES LDG_STATE
-#define LDG_TURN(j, what) (LDG_TANGENT <= 8 ? (Py_ssize_t)LDG_ORDER[2 * (j) + what] : order[2 * (j) + what])
+#define LDG_ORDERED(j, what) (LDG_TANGENT <= 8 ? (Py_ssize_t)LDG_ORDER[2 * (j) + what] : order[2 * (j) + what])
 #define LDG_FIRST_HALF (LDG_TANGENT - LDG_SECOND_HALF)
 #endif
-#if LDG_TURNS && !LDG_FAMILY && LDG_TANGENT <= 8
-#define LDG_EACH_TURN LDG_UNROLLED for
+#if LDG_GAUSS_SEIDEL && !LDG_FAMILY && LDG_TANGENT <= 8
+#define LDG_EACH_COORDINATE LDG_UNROLLED for
 #else
-#define LDG_EACH_TURN for
+#define LDG_EACH_COORDINATE for
 #endif
 
 /* The stages' states, from the unknowns. */
@@ -85,8 +85,8 @@ LDG_INLINE ldg_Peak ldg_renew(ldg_Work *w, ldg_Input x, double h, ldg_mask live,
     ldg_real *f = w->f, *push = w->iteration.push, *fineness = w->iteration.fineness;
     ldg_real *k = w->k, *states = w->states;
     LDG_HOLD(held, w->gauss);
-    LDG_EACH_TURN (Py_ssize_t j = start; j < stop; j++) {
-        const Py_ssize_t d = LDG_TURN(j, 0), at = LDG_TURN(j, 1);
+    LDG_EACH_COORDINATE (Py_ssize_t j = start; j < stop; j++) {
+        const Py_ssize_t d = LDG_ORDERED(j, 0), at = LDG_ORDERED(j, 1);
         ldg_real stages[LDG_BLOCKS], moved;
         LDG_UNROLLED for (int b = 0; b < LDG_BLOCKS; b++) {
             ldg_real old = k[b * n + d], value = h * f[b * n + d] + push[b * n + d];
