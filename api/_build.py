@@ -93,7 +93,7 @@ def _whole(problem: Problem, method: str) -> str:
     checks = checks_of(model)
     defaults = _defaults(setup, Checks(checks))
     shown, derivation = (Derivation(model, methods.method(method), exact) for exact in (True, False))
-    attached = {"structure": problem._structure, "checks": checks, "setup": setup.to_json()}
+    attached = {**problem._identity(), "checks": checks, "setup": setup.to_json()}
     return module(
         derivation,
         attached,

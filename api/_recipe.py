@@ -42,7 +42,7 @@ class Recipe:
 
             problem = self._problem = self._problem or pickle.loads(self._pickled)
             model = problem._model() if fallback else buildable(problem)
-            attached = {} if fallback else {"structure": problem._structure, "checks": checks_of(model)}
+            attached = {} if fallback else {**problem._identity(), "checks": checks_of(model)}
             return library(Derivation(model, methods.method(self._method)), attached, fallback)
 
     def __getstate__(self) -> dict[str, Any]:

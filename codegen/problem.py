@@ -18,6 +18,7 @@ from .._evaluation.values import Setup
 from .graph.overflow import tamed
 from .methods import METHODS
 from .model import Model
+from .program import serialise
 from .reading.documents import doubts
 from .reading.documents.document import Item, from_python
 from .reading.formulas.ledger import Ledger
@@ -26,6 +27,7 @@ from .reading.formulas.values import Value
 from .reading.keys import reader
 from .reading.keys.defaults import Defaults, parameter_value
 from .reading.keys.spaces import read_space
+from .reading.keys.structure import stated_formulas
 from .reading.syntax.tokens import name_of
 from .reading.syntax.tree import Tree
 
@@ -93,7 +95,7 @@ class Problem:
         self.methods, self._names_methods = named or ("gonzalez",), bool(named)
         self._reading = reader.read(self._document, self.name)
         self._finished: Model | None = None
-        #: What a saved run knows the problem by, and a digest of all that decides the kernel.
+        #: Digests of its graph as a saved run has it, and of all that decides the kernel.
         self._structure = self._reading.structure
         self._digest = self._structure + self._reading.digest
         self._setup = Setup(self._reading.setup, _places(self._document), evaluate_text)
@@ -109,12 +111,18 @@ class Problem:
         if self._finished is None:
             model = reader.finish(self._document, self._reading).rewritten(tamed)
             vet(model)
+            self._stated = model
             if model.mechanics is not None:
                 from .system.mechanics import lowered
 
                 model = lowered(model)
             self._finished = model
         return self._finished
+
+    def _identity(self) -> dict[str, Any]:
+        """What a saved run knows the problem by."""
+        self._model()
+        return {"structure": self._structure, "formulas": serialise(stated_formulas(self._stated))}
 
     def __repr__(self) -> str:
         factors = self._reading.model.factors

@@ -1981,9 +1981,9 @@ cdef extern from *:
         SPREAD "LDG_SPREAD"  # lanes of one member
         STAGES "LDG_STAGES"  # Gauss nodes of a step
         POINTS "LDG_POINTS"  # nodes of the quadrature, if there is one
-        HISTORY "LDG_HISTORY"  # backward differences that improve a guess
+        DIFFERENCES "LDG_DIFFERENCES"  # backward differences that improve a guess
         INTEGRALS "LDG_INTEGRALS"  # H, and any further ones that a step keeps
-        WATCHED "LDG_WATCHED"  # events
+        EVENT_COUNT "LDG_EVENT_COUNT"  # events
         SAMPLES "LDG_SAMPLES"  # Chebyshev's nodes in a stretch of a step that is searched
         FAMILY "LDG_FAMILY"  # whether the sizes are known only at run time
         STATE "LDG_STATE"  # if not: the stored numbers
@@ -2000,7 +2000,7 @@ cdef extern from *:
         ACCOUNTS "LDG_ACCOUNTS"  # whether a point has an account
         SIGNALS "LDG_SIGNALS"  # values of the time alone that a stage reads
         BREAKS "LDG_BREAKS"  # whether the field may have kinks or jumps at given times
-        JUMPS "LDG_JUMPS"  # whether H may
+        BREAK_JUMPS "LDG_BREAK_JUMPS"  # whether H may
         TABLES "LDG_TABLES"  # whether there are tables of samples
         MAY_WEIGH "LDG_MAY_WEIGH"  # whether the correction may take its weights from the step
         MUST_WEIGH "LDG_MUST_WEIGH"  # whether it always does
@@ -2025,7 +2025,7 @@ cdef extern from *:
         KICKS "LDG_KICKS"  # whether there are momenta, whose share of the flow can restore H
         CHEAP_FIELD "LDG_CHEAP_FIELD"  # whether iterating without the correction saves time
         FREEZES "LDG_FREEZES"  # whether the correction may be held while the iteration ends
-        GAUSS_SEIDEL "LDG_GAUSS_SEIDEL"  # whether all charts are linear, so that an iteration may work on the stages' states
+        GAUSS_SEIDEL "LDG_GAUSS_SEIDEL"  # whether all charts are linear, so that the iteration updates in two blocks
         SECOND_HALF "LDG_SECOND_HALF"  # coordinates of a site that it then updates after the others
         SEPARABLE "LDG_SEPARABLE"  # whether each half reads only the other
         SHARED "LDG_SHARED"  # values that their rates take from those of the others
@@ -2334,9 +2334,9 @@ cdef extern from *:
         real* scale  # what a change of each unknown is compared with
         real* largest  # the largest scale within each variable
         real* push  # the correction that it holds
-        real* fineness  # the inverse of what it compares a change with
+        real* inverse_scale  # the inverse of what it compares a change with
         real change  # of the unknowns in the last iteration, relative to their scales
-        real motion  # their own size, likewise
+        real relative_size  # their own size, likewise
         mask failed  # members whose iteration failed
         double residual  # of the last attempt at a step
         double stiffness  # its largest |h omega|, where `relax` needs that
@@ -2355,11 +2355,11 @@ cdef extern from *:
         real* path
         real* slope
         real* bands  # over eps, how far the rounding of the constraints moves each integral
-        real* excess  # what `rates` last gave: the largest of each over the nodes
+        real* excess  # what `evaluate_nodes` has found of the features
         real* peak  # the largest motion in a step so far
         real* largest  # the largest size so far
-        real* borrowed  # the share of its variable's scale below which it is noise
-        real* measured  # that share as the steps since the last one have measured it
+        real* noise_floor  # the share of its variable's scale below which it is noise
+        real* measured_floor  # that share as the steps since the last one have measured it
         real* atol  # the user's, or infinity
         real* units  # of constrained coordinates; their shares in one size; their least scales
         real* trial_peak  # the peak, with the steps that were tried since the last one
@@ -2370,7 +2370,7 @@ cdef extern from *:
         real* error  # that estimate
         real* defect  # the largest along the step
         real* first_defect  # and that at its start
-        real* aside  # the motion, size, allowance and noise of a step, during an output step
+        real* aside  # the motion, size, allowance and measured floor of a step, during an output step
         real* centre  # of its chart
         real* stages  # those of an output step
         double tolerance
@@ -2415,8 +2415,8 @@ cdef extern from *:
 
     # How far each has been followed along a step.
     ctypedef struct Events "ldg_Events":
-        real* sides  # at `here`: the sign that each has clearly had since it last occurred, or zero
-        real* side  # the same as far as the step is searched
+        real* kept_sign  # at `here`: the sign that each has clearly had since it last occurred, or zero
+        real* sign  # the same as far as the step is searched
         real* share  # the last share of the step at which its sign is certain
         real* value  # and its value there
         real* trend  # whether it rose or fell in the last stretch
@@ -2434,7 +2434,7 @@ cdef extern from *:
         real* constant  # what depends on the parameters alone
         real* target  # the values that a step aims at
         real* band  # and by how much it may miss them
-        real* blur  # the rounding of the times moves H by the first, plus the second times the time's weight
+        real* time_rounding  # the rounding of the times moves H by the first, plus the second times the time's weight
         real* reached  # the integrals and |dH/dt| at the end of the step, as the stages see it
         real* stage_totals  # what each stage adds to the corrections' terms
         real* totals  # and their weighted means
@@ -2459,7 +2459,7 @@ cdef extern from *:
         real* guess  # from one step's stages to another's
         real* guess_of_end  # and from the field at its end
         real* axes  # the unit matrix, with a column in each lane
-        real* slope  # the Jacobian, likewise
+        real* jacobian  # the Jacobian, likewise
         real* inverse  # Newton's matrices, real and imaginary parts
         real* shared  # what the second half of the field takes from the first
         real* here  # where the run stands
@@ -2472,7 +2472,7 @@ cdef extern from *:
         real* last  # those of the step before, then what its guesses missed
         real* foreseen  # the guess from the last polynomial
         real* f  # the right side
-        real* far  # the end of a step that is only sized up
+        real* far  # a trial point: the end of a step that is only sized up, or one just past a switch
         real* before  # the probe of `here`
         real* after  # the probe of the step's end
         real* far_lost  # what rounding took from `far`
@@ -2482,7 +2482,7 @@ cdef extern from *:
         real* inverse_weights
         real* ones  # the Euclidean ones
         real* weighted  # the unknowns times the automatic weights
-        real* temp  # temporary vectors, which no function expects to outlast a call
+        real* temp  # temporary vectors; a function that leaves a result here says so
         real* gradient  # the integrals' differentials, then the moves that change them
         real* c  # the centre of the chart
         real* end  # the end of the step, as the stages see it
@@ -2638,7 +2638,7 @@ cdef Py_ssize_t lay_out(Work* w, real* memory) noexcept nogil:
     place(&w.nearby, memory, &used, state + 2 * INTEGRALS + CARRIES * state + ACCOUNTS * ACCOUNT)
     place(&w.k, memory, &used, BLOCKS * tangent)
     place(&w.kept, memory, &used, BLOCKS * tangent)
-    place(&w.last, memory, &used, (1 + HISTORY) * BLOCKS * tangent)
+    place(&w.last, memory, &used, (1 + DIFFERENCES) * BLOCKS * tangent)
     place(&w.foreseen, memory, &used, BLOCKS * tangent)
     place(&w.f, memory, &used, BLOCKS * tangent)
     place(&w.iteration.scale, memory, &used, tangent)
@@ -2655,8 +2655,8 @@ cdef Py_ssize_t lay_out(Work* w, real* memory) noexcept nogil:
     place(&w.weighted, memory, &used, MAY_WEIGH * BLOCKS * tangent)
     place(&w.controller.peak, memory, &used, tangent)
     place(&w.controller.largest, memory, &used, tangent)
-    place(&w.controller.borrowed, memory, &used, tangent)
-    place(&w.controller.measured, memory, &used, tangent)
+    place(&w.controller.noise_floor, memory, &used, tangent)
+    place(&w.controller.measured_floor, memory, &used, tangent)
     place(&w.controller.atol, memory, &used, tangent)
     place(&w.controller.units, memory, &used, UNITS * 3 * tangent)
     place(&w.controller.trial_peak, memory, &used, tangent)
@@ -2692,7 +2692,7 @@ cdef Py_ssize_t lay_out(Work* w, real* memory) noexcept nogil:
     place(&w.y, memory, &used, BLOCKS * tangent)
     place(&w.states, memory, &used, GAUSS_SEIDEL * BLOCKS * state)
     place(&w.iteration.push, memory, &used, GAUSS_SEIDEL * BLOCKS * tangent)
-    place(&w.iteration.fineness, memory, &used, GAUSS_SEIDEL * tangent)
+    place(&w.iteration.inverse_scale, memory, &used, GAUSS_SEIDEL * tangent)
     place(&w.zero, memory, &used, (GAUSS_SEIDEL + MAY_WEIGH > 0) * tangent)
     place(&w.listed, memory, &used, GAUSS_SEIDEL * 2 * tangent)
     place(&w.points, memory, &used, POINT_BLOCKS * tangent)
@@ -2704,7 +2704,7 @@ cdef Py_ssize_t lay_out(Work* w, real* memory) noexcept nogil:
 
 
 cdef Py_ssize_t lay_out_fallbacks(Work* w, real* memory) noexcept nogil:
-    cdef Py_ssize_t used = 0, state = state_size(w), tangent = tangent_size(w)
+    cdef Py_ssize_t used = 0, tangent = tangent_size(w)
     place(&w.derivatives, memory, &used, derivatives_size(w))
     place(&w.unit, memory, &used, tangent)
     place(&w.relaxed, memory, &used, (1 - DENSE_NEWTON) * 4 * BLOCKS * tangent)
@@ -2811,9 +2811,12 @@ cdef extern from "<float.h>":
     # The default atol, as a share of the error that the largest motion so far was allowed. A thousand quiet steps
     # then add no more error than one such step.
     const double PEAK_SHARE "1e-3"
-    # A share of three digits, which counts as none. A smooth step of order 8 or more has at least three digits
+    # A ratio below this is neglected. A smooth step of order 8 or more has at least three digits
     # between its defect and its error.
-    const double UNRESOLVED "1e-3"
+    const double NEGLIGIBLE "1e-3"
+
+    # An estimate from a few samples, of an error or of a noise, scatters by up to this factor. Measured.
+    const double SCATTER "4.0"
 
     # -- Its length
     # A step aims at this share of the accurate length. Measured: from 0.7 to 0.85 the cost is the same.
@@ -2861,9 +2864,10 @@ cdef enum:
     MOST_TRIES = 400
     # Tries without progress after which to give up. An iteration's change may grow for as many as it has stages.
     PLAIN_PATIENCE = 8
-    # Newton's method has no such transient, but its first update may mend only the guess. Three tries of a projection
-    # likewise rule out chance.
+    # Newton's method has no such transient, but its first update may mend only the guess.
     NEWTON_PATIENCE = 3
+    # Steps in a row that end where no kick restores H. One in a hundred ends so near an apsis, so three is no chance.
+    MOST_MISSED_KICKS = 3
     # The iterations of a step at about BEST_CONTRACTION. After more, a dense Jacobian pays.
     SLOW_STEP = 40
     # Steps that a solver is kept before it is doubted, so that a failed try wastes under a tenth of the time.
@@ -3124,14 +3128,14 @@ cdef void factorise(Work* w, double h) noexcept nogil:
     cdef int b, i, j, n = DENSE_SIZE
     cdef real* re
     cdef real x
-    formula_slopes(w, w.c, &w.middle, w.axes, w.slope)
+    formula_slopes(w, w.c, &w.middle, w.axes, w.jacobian)
     for b in range(BLOCKS):
         if is_conjugate(b):
             continue
         re = w.inverse + 2 * b * n * n
         for i in range(n):
             for j in range(n):
-                x = -h * of_node(w.slope, j, n, i)
+                x = -h * of_node(w.jacobian, j, n, i)
                 x = choose(is_finite(x), x, splat(0.0))
                 re[i * n + j] = x * coefficient(w.eigenvalues, 2 * b) + (1.0 if i == j else 0.0)
                 if STAGES > 1:
@@ -3197,11 +3201,11 @@ cdef void order_coordinates(Work* w) noexcept nogil:
 
 
 cdef inline void rescale(Work* w, mask members, bint corrects) noexcept nogil:
-    # The inverse of what each change is compared with, and w.iteration.motion.
+    # The inverse of what each change is compared with, and w.iteration.relative_size.
     cdef Py_ssize_t b, d, n = tangent_size(w)
     cdef real top, size, motion = splat(0.0)
     cdef Input k = w.k, scale = w.iteration.scale, p = w.p, noise = w.noise
-    cdef Output fineness = w.iteration.fineness
+    cdef Output inverse_scale = w.iteration.inverse_scale
     for d in range(n):
         top = magnitude(k[d])
         size = noise_of(noise, p + d, n) if corrects else splat(0.0)
@@ -3209,9 +3213,9 @@ cdef inline void rescale(Work* w, mask members, bint corrects) noexcept nogil:
             top = larger(top, magnitude(k[b * n + d]))
             size = larger(size, noise_of(noise, p + b * INTEGRALS * n + d, n)) if corrects else size
         size = rough_inverse(scale[d] + (top + size if corrects else top))
-        fineness[d] = choose(members, size, fineness[d]) if MEMBERS > 1 else size
+        inverse_scale[d] = choose(members, size, inverse_scale[d]) if MEMBERS > 1 else size
         motion = larger(motion, top * size)
-    w.iteration.motion = choose(members, max_across(smaller(splat(1.0), motion)), w.iteration.motion)
+    w.iteration.relative_size = choose(members, max_across(smaller(splat(1.0), motion)), w.iteration.relative_size)
 
 
 cdef inline void begin_gauss_seidel(Work* w, const real* x, mask live) noexcept nogil:
@@ -3229,13 +3233,13 @@ cdef inline real hold_push(Work* w, double h, mask live) noexcept nogil:
     cdef Py_ssize_t b, d, n = tangent_size(w)
     cdef real shift
     cdef Peak size = no_peak()
-    cdef Input p = w.p, fineness = w.iteration.fineness, alpha = w.alpha
+    cdef Input p = w.p, inverse_scale = w.iteration.inverse_scale, alpha = w.alpha
     cdef Output push = w.iteration.push
     for b in range(BLOCKS):
         for d in range(n):
             shift = h * combined(alpha, p + b * INTEGRALS * n + d, n)
             push[b * n + d] = choose(live, shift, push[b * n + d]) if MEMBERS > 1 else shift
-            size = raised(size, shift * fineness[d])
+            size = raised(size, shift * inverse_scale[d])
     return max_across(height(size))
 
 
@@ -3254,7 +3258,7 @@ cdef inline real gauss_seidel_iteration(Work* w, const real* x, double h, mask l
             formula_second_half(w, w.states + b * size, w.signal + b * SIGNALS, w.shared + b * SHARED, w.f + b * n)
         peak = renew(w, x, h, live, 1, peak)
     change = max_across(smaller(splat(INFINITY), height(peak))) * (1.0 / BLOCKS)
-    far = both(live, less(smaller(splat(STALE_CHANGE), STALE_MOTION * w.iteration.motion), change))
+    far = both(live, less(smaller(splat(STALE_CHANGE), STALE_MOTION * w.iteration.relative_size), change))
     if any_member(far):
         rescale(w, far, has_field)
         change = choose(both(far, is_finite(change)), smaller(change, splat(1 / STALE_CHANGE)), change)
@@ -3280,7 +3284,7 @@ cdef inline void apply_newton_inverse(Work* w, double h, real* r) noexcept nogil
     if uses_jacobian(w):
         if NEWTON_FIRST:
             apply_dense_inverse(w, h, r)
-        elif has_fallbacks(w):
+        elif require_fallbacks(w):
             fallbacks(w).apply_dense_inverse(w, h, r)
 
 
@@ -3288,7 +3292,7 @@ cdef inline real update(Work* w, double h, mask live, bint corrects) noexcept no
     # Move the unknowns toward h times the right side in w.f, and its correction if asked. Gives the change.
     # What a loop over sites needs of `w` is read before it, or the compiler would not vectorise it.
     cdef Py_ssize_t b, d, at, n = tangent_size(w)
-    cdef real delta, new, size
+    cdef real delta, new, size, inverse
     cdef Peak change = no_peak(), motion = no_peak()
     cdef Output k = w.k, f = w.f
     cdef Input scale = w.iteration.scale, p = w.held if FREEZES and MEMBERS > 1 else w.p
@@ -3315,10 +3319,10 @@ cdef inline real update(Work* w, double h, mask live, bint corrects) noexcept no
             size = scale[d] + magnitude(new)
             if corrects:
                 size += noise_of(noise, p + b * INTEGRALS * n + d, n)
-            size = rough_inverse(size)
-            change, motion = raised(change, delta * size), raised(motion, new * size)
+            inverse = rough_inverse(size)
+            change, motion = raised(change, delta * inverse), raised(motion, new * inverse)
             k[at] = choose(live, new, k[at]) if MEMBERS > 1 else new
-    w.iteration.motion = choose(live, max_across(smaller(splat(1.0), height(motion))), w.iteration.motion)
+    w.iteration.relative_size = choose(live, max_across(smaller(splat(1.0), height(motion))), w.iteration.relative_size)
     return max_across(smaller(splat(INFINITY), height(change)))
 
 
@@ -3347,7 +3351,7 @@ cdef inline real correction_size(Work* w, double h) noexcept nogil:
     return fabs(h) * max_across(height(size))
 
 
-cdef inline real left_after(real change, real contraction) noexcept nogil:
+cdef inline real remaining_error(real change, real contraction) noexcept nogil:
     # How far the unknowns still are from the solution.
     return change * (contraction * (1.0 + SLOW_TAIL * contraction * contraction))
 
@@ -3374,7 +3378,7 @@ cdef inline mask worth_correcting(real left, real motion, real correction) noexc
 
 cdef inline mask correction_has_settled(Work* w, real change, real correction) noexcept nogil:
     # What is left of it shows in the balance. With the Euclidean weights, a fixed step keeps its released results.
-    cdef real motion = w.iteration.motion
+    cdef real motion = w.iteration.relative_size
     if DRIVEN or (DISSIPATIVE and weighs(w)):
         correction = larger(correction, ROUGH_SLOPE * square_root(correction * motion))
     return less(CORRECTION_SLOPE * correction * change, EPS * motion)
@@ -3388,7 +3392,7 @@ cdef inline void note_contraction(Work* w, double change, double ratio, int n) n
     # For the choice of the next step. It counts only while the change is far above the noise.
     if not n:
         w.iteration.shrinkage, w.iteration.shrinkings = 1.0, 0
-    elif change > HALF_DIGITS * first(w.iteration.motion):
+    elif change > HALF_DIGITS * first(w.iteration.relative_size):
         w.iteration.shrinkage *= ratio
         w.iteration.shrinkings += 1
 
@@ -3398,20 +3402,25 @@ cdef inline bint contracts_clearly(Work* w, double change, double correction) no
     cdef double before = first(w.iteration.change), aim = last_digit()
     cdef double expected = before * lesser(first(w.head[CONTRACTION]), 1.0)
     if correction >= 0:
-        aim = greater(aim, greater(HALF_DIGITS * first(w.iteration.motion), correction))
+        aim = greater(aim, greater(HALF_DIGITS * first(w.iteration.relative_size), correction))
     if change < CLEAR_CONTRACTION * before and change * greater(change, expected) > aim * before:
         w.head[CONTRACTION] = splat(change / before)
         return True
     return False
 
 
-cdef mask sweep(Work* w, const real* x, double h, mask live, Phase phase) noexcept nogil:
+cdef mask iterate_phase(Work* w, const real* x, double h, mask live, Phase phase) noexcept nogil:
     # Iterate until each live member has converged, has failed, or is ready for the next phase, as returned.
+    # With change = max |dK| / (scale + |K|) and the contraction r, the remaining error is about
+    # change r (1 + SLOW_TAIL r^2). A member
+    #   - has converged if that is below rounding, or if change < ROUNDING_CHANGE and no longer falls;
+    #   - has failed if change is not finite, or has not fallen for `patience` iterations;
+    #   - goes on to the next phase if the correction has become worth finding (ROUGH), or has settled (FULL).
     cdef int n
     cdef double patience = NEWTON_PATIENCE if uses_jacobian(w) else PLAIN_PATIENCE
     cdef double gain = NEWTON_GAIN if uses_jacobian(w) else NO_CONTRACTION
-    cdef real change, ratio, left, best = splat(INFINITY), waited = splat(0.0)
-    cdef real size = w.head[CORRECTION], last_size = size
+    cdef real change, ratio, left, best = splat(INFINITY), stalled = splat(0.0)
+    cdef real size = w.head[CORRECTION], size_at_entry = size
     cdef mask done, stuck, better, settled, onward = never()
     cdef bint by_halves = GAUSS_SEIDEL and not uses_jacobian(w)
     if by_halves and phase != FULL and phase != FROZEN:
@@ -3444,7 +3453,7 @@ cdef mask sweep(Work* w, const real* x, double h, mask live, Phase phase) noexce
             change = update(w, h, live, KEEPS_ENERGY and (phase == FULL or phase == FROZEN))
         w.head[ITERATIONS] += choose(live, splat(1.0), splat(0.0))
 
-        if MEMBERS == 1 and phase != FULL and (n or phase == FROZEN) and not first(waited):
+        if MEMBERS == 1 and phase != FULL and (n or phase == FROZEN) and not first(stalled):
             if contracts_clearly(w, first(change), first(size) if phase == ROUGH else -1.0):
                 best = w.iteration.change = change
                 if w.adaptive:
@@ -3455,21 +3464,21 @@ cdef mask sweep(Work* w, const real* x, double h, mask live, Phase phase) noexce
         if n or phase == FROZEN:
             # The contraction often alternates, so the slower of the last two counts.
             ratio = change / (w.iteration.change + TINY)
-            left = left_after(change, smaller(splat(1.0), larger(ratio, w.head[CONTRACTION])))
+            left = remaining_error(change, smaller(splat(1.0), larger(ratio, w.head[CONTRACTION])))
             w.head[CONTRACTION] = choose(live, ratio, w.head[CONTRACTION])
         w.iteration.change = choose(live, change, w.iteration.change)
         if MEMBERS == 1 and w.adaptive:
             note_contraction(w, first(change), first(ratio), n)
         better = less(change, gain * best)
-        best, waited = choose(better, change, best), choose(better, splat(0.0), waited + 1.0)
-        stuck = negate(both(is_finite(change), less(waited, splat(patience))))
-        done = either(resolved(left, w.iteration.motion),
+        best, stalled = choose(better, change, best), choose(better, splat(0.0), stalled + 1.0)
+        stuck = negate(both(is_finite(change), less(stalled, splat(patience))))
+        done = either(resolved(left, w.iteration.relative_size),
                       both(at_rounding(change), either(stuck, stopped_contracting(ratio))))
         if CHEAP_FIELD and phase == ROUGH:
-            done = either(done, worth_correcting(left, w.iteration.motion, size))
+            done = either(done, worth_correcting(left, w.iteration.relative_size, size))
             onward = either(onward, both(live, done))
         if FREEZES and phase == FULL:
-            settled = without(both(live, correction_has_settled(w, change, larger(size, last_size))), done)
+            settled = without(both(live, correction_has_settled(w, change, larger(size, size_at_entry))), done)
             onward, done = either(onward, settled), either(done, settled)
         stuck = without(both(live, stuck), done)
         w.iteration.failed, live = either(w.iteration.failed, stuck), without(live, either(done, stuck))
@@ -3481,13 +3490,13 @@ cdef mask converge_here "ldg_converge_here"(Work* w, const real* x, double h, ma
     # Solve for w.k from the guess that it holds. Gives the members for which that failed.
     w.iteration.failed, w.iteration.factorised = never(), False
     if MEMBERS == 1 and w.adaptive:
-        sweep(w, x, h, live, BARE)
+        iterate_phase(w, x, h, live, BARE)
         return w.iteration.failed
     if CHEAP_FIELD:
-        live = sweep(w, x, h, live, ROUGH)
-    live = sweep(w, x, h, live, FULL)
+        live = iterate_phase(w, x, h, live, ROUGH)
+    live = iterate_phase(w, x, h, live, FULL)
     if FREEZES:
-        sweep(w, x, h, live, FROZEN)
+        iterate_phase(w, x, h, live, FROZEN)
     return w.iteration.failed
 
 
@@ -3553,7 +3562,7 @@ cdef double stiffness(Work* w, double h) noexcept nogil:
     for at in range(stages_size(w)):
         w.relaxed[at] = splat(random_integer(&bits) + 0.5) / w.unit[at % tangent_size(w)]
     for n in range(2 * POWER_STEPS):
-        apply_slope(w, w.relaxed, w.sloped)
+        jacobian_times(w, w.relaxed, w.sloped)
         length = sqrt(inner(w, w.sloped, w.sloped))
         if not 0 < length < INFINITY:
             return 0.0
@@ -3562,7 +3571,7 @@ cdef double stiffness(Work* w, double h) noexcept nogil:
     return fabs(h) * exp2(growth / POWER_STEPS)
 
 
-cdef inline void apply_slope(Work* w, const real* v, real* out) noexcept nogil:
+cdef inline void jacobian_times(Work* w, const real* v, real* out) noexcept nogil:
     cdef Py_ssize_t b, n = tangent_size(w)
     for b in range(BLOCKS):
         formula_slope_along(w, w.c, &w.middle, v + b * n, out + b * n)
@@ -3573,7 +3582,7 @@ cdef inline void relaxation_rate(
     # out = base + share (h J - nu) v.
     cdef Py_ssize_t b, d, n = tangent_size(w)
     cdef real re, im, size
-    apply_slope(w, v, out)
+    jacobian_times(w, v, out)
     for b in range(BLOCKS):
         re, im = coefficient(w.eigenvalues, 2 * b), coefficient(w.eigenvalues, 2 * b + 1)
         size = splat(share) / (re * re + im * im)
@@ -3599,7 +3608,7 @@ cdef void relax(Work* w, double h, real* r) noexcept nogil:
     step = STABLE_RELAXATION / (w.iteration.stiffness + fastest)
     # The unknown is z - r, whose rate has the constant term h J r.
     blend(w.to_modes, BLOCKS, STAGES, r, tangent_size(w), one)
-    apply_slope(w, one, source)
+    jacobian_times(w, one, source)
     combine(w, source, h, source, 0.0, source)
     clear(z, size)
     for _ in range(<int>fmin(RELAXED_FOLDS / (slowest * step) + 1, MOST_TRIES)):
@@ -3670,7 +3679,7 @@ cdef inline void apply_preconditioner(Work* w, double h, real* r) noexcept nogil
 
 
 cdef double gmres(Work* w, const real* x, double h, double norm, bint preconditioned, real* out) noexcept nogil:
-    # Newton's update for the residual in w.basis, whose length is `norm`. Gives the share that is left.
+    # Newton's update for the residual in w.basis, whose length is `norm`. Gives the relative residual.
     cdef Py_ssize_t i, j, n = 0, size = stages_size(w), room = w.restart + 1
     cdef double* cosine = w.hessenberg + room * room
     cdef double* sine = cosine + room
@@ -3833,7 +3842,7 @@ cdef bint continuation(Work* w, const real* x, double h) noexcept nogil:
     return reached == 1
 
 
-cdef bint solve_stages(Work* w, const real* x, double h, bint thorough) noexcept nogil:
+cdef bint krylov_from_zero(Work* w, const real* x, double h, bint thorough) noexcept nogil:
     # A guess may mislead, so this starts at zero.
     clear(w.k, stages_size(w))
     return newton_krylov(w, x, h) or (thorough and continuation(w, x, h))
@@ -3846,11 +3855,11 @@ cdef bint ends_well(Work* w, const real* x, real* out) noexcept nogil:
     return not any_member(conclude(w, x, out))
 
 
-cdef bint solve_hard(Work* w, const real* x, double h, real* out) noexcept nogil:
+cdef bint step_by_krylov(Work* w, const real* x, double h, real* out) noexcept nogil:
     cdef bint solved
     if w.adaptive:
         # It is shortened in place of any further try.
-        solved = solve_stages(w, x, h, False)
+        solved = krylov_from_zero(w, x, h, False)
         # The noise of a stiff residual is not that of its solution.
         begin_step(w, x, h)
         return solved and not any_member(conclude(w, x, out))
@@ -3860,7 +3869,7 @@ cdef bint solve_hard(Work* w, const real* x, double h, real* out) noexcept nogil
         guess_straight(w, h * HALF_DIGITS)
         right_side(w, x, w.k, w.f)
         w.iteration.dependent = any_member(too_dependent(w))
-    if not w.iteration.dependent and solve_stages(w, x, h, INTEGRALS == 1) and ends_well(w, x, out):
+    if not w.iteration.dependent and krylov_from_zero(w, x, h, INTEGRALS == 1) and ends_well(w, x, out):
         return True
     if INTEGRALS == 1:
         return False
@@ -3868,7 +3877,7 @@ cdef bint solve_hard(Work* w, const real* x, double h, real* out) noexcept nogil
         if continuation(w, x, h) and ends_well(w, x, out):
             return True
     w.bare = True
-    solved = solve_stages(w, x, h, True)
+    solved = krylov_from_zero(w, x, h, True)
     w.bare = False
     return solved and project(w, x, h, out, True)
 
@@ -3932,11 +3941,11 @@ cdef bint gauss_step(Work* w, const real* x, double h) noexcept nogil:
     # Solve for w.k with no correction.
     begin_step(w, x, h)
     w.iteration.failed, w.iteration.factorised = never(), False
-    sweep(w, x, h, always(), BARE)
+    iterate_phase(w, x, h, always(), BARE)
     if any_member(w.iteration.failed):
         allow_for_noise(w, x, h)
         w.iteration.failed = never()
-        sweep(w, x, h, always(), BARE)
+        iterate_phase(w, x, h, always(), BARE)
     w.iteration.residual = first(w.iteration.change)
     return not any_member(w.iteration.failed)
 
@@ -3972,8 +3981,8 @@ cdef inline bint misses_integrals(Work* w, const real* point) noexcept nogil:
 # ==== Guessing a step ===============================================================================
 
 cdef inline void lay_out_guess(Work* w, double start, double ratio, bint with_end) noexcept nogil:
-    # Lagrange's polynomials of a step's nodes, at those of another. In the first one's length, that begins at
-    # `start` and is `ratio` long. `with_end` makes the first one's end one more node of Gauss's rule.
+    # guess[i][j] = ratio * l_j(start + ratio * c_i), with l_j the Lagrange basis of the nodes c. `with_end` adds the
+    # node 1 to those of Gauss's rule.
     cdef int b, j
     cdef real at, product, last
     cdef real rows[STAGES]
@@ -4037,7 +4046,7 @@ cdef inline void anticipate(Work* w) noexcept nogil:
     cdef Output k = w.k, foreseen = w.foreseen
     for at in range(n):
         foreseen[at] = k[at]
-        k[at] = extrapolated(k[at], missed + at, n, HISTORY)
+        k[at] = extrapolated(k[at], missed + at, n, DIFFERENCES)
 
 
 cdef inline void remember(Work* w) noexcept nogil:
@@ -4047,7 +4056,7 @@ cdef inline void remember(Work* w) noexcept nogil:
     cdef Output miss = w.foreseen, missed = w.last + n
     for at in range(n):
         miss[at] = choose(w.alive, kept[at] - miss[at], splat(0.0)) if MEMBERS > 1 else kept[at] - miss[at]
-    for j in range(HISTORY):
+    for j in range(DIFFERENCES):
         for at in range(n):
             missed[j * n + at], miss[at] = miss[at], miss[at] - missed[j * n + at]
 
@@ -4079,7 +4088,7 @@ cdef inline void look_inside(Work* w, const real* point, real* time, real* energ
     cdef real values[2 * INTEGRALS]
     cdef real drives[2]
     energy[0], drive[0] = integrals_at(w, point)[0], account_at(w, point)[<int>DRIVE]
-    if JUMPS:
+    if BREAK_JUMPS:
         formula_measure(w, point, time, values, drives)
         energy[0], drive[0], w.band[0] = values[0], drives[0], larger(w.band[0], values[<int>INTEGRALS])
 
@@ -4091,8 +4100,9 @@ cdef inline void begin_balance(Work* w, const real* x, double h) noexcept nogil:
     cdef Py_ssize_t d
     look_inside(w, x, &w.opening, w.target, &drive)
     w.jump, w.clock = w.target[0] - energy, (fabs(h) / 2) * drive
-    w.blur[0], w.blur[1] = account_at(w, x)[<int>JITTER], splat(LAST_BITS * fabs(first(w.middle)) / (fabs(h) + TINY))
-    if JUMPS and not w.adaptive:
+    w.time_rounding[0] = account_at(w, x)[<int>JITTER]
+    w.time_rounding[1] = splat(LAST_BITS * fabs(first(w.middle)) / (fabs(h) + TINY))
+    if BREAK_JUMPS and not w.adaptive:
         # No rule can integrate dH/dt across a break, so the time takes all of the correction.
         w.clock = choose(less(splat(0.0), holds_a_break(w)), splat(INFINITY), w.clock)
     if KEEPS_ENERGY:
@@ -4116,10 +4126,12 @@ cdef inline void mean_powers(Work* w, const real* x, real* means) noexcept nogil
 
 cdef real end_balance(Work* w, const real* x, real* out) noexcept nogil:
     # Fill in the account of the point `out`, which ends the step just solved. Gives what H misses of its balance.
+    # `means` are those of the forces' power P, of the dissipation, of dH/dt and of its size. The work is
+    # h <P> + span <dH/dt> + alpha * (the time's weight) + the jumps of H at both ends.
     cdef real* account = account_at(w, out)
     cdef real* aim = account + <int>AIM
     cdef real means[4]
-    cdef real work, lost, energy, drive, share, miss, reached = integrals_at(w, out)[0]
+    cdef real work, lost, energy, drive, share, miss, rounding, reached = integrals_at(w, out)[0]
     cdef mask far
     copy(account + <int>WORK, account_at(w, x) + <int>WORK, ACCOUNT - <int>WORK)
     if not (DRIVEN or DISSIPATIVE):
@@ -4145,7 +4157,8 @@ cdef real end_balance(Work* w, const real* x, real* out) noexcept nogil:
     share = w.held_alpha[0] * (drive + w.clock)
     if KEEPS_ENERGY:
         # Charge the rounding of the time to the work, not to the state.
-        share += within(miss - share, choose(less(splat(0.0), drive), w.blur[0] + w.blur[1] * drive, splat(0.0)))
+        rounding = choose(less(splat(0.0), drive), w.time_rounding[0] + w.time_rounding[1] * drive, splat(0.0))
+        share += within(miss - share, rounding)
     share = miss if w.projected else choose(is_finite(w.clock), share, miss)
     work += share + (w.jump + (reached - energy))
     compensated_add(account + <int>WORK, work)
@@ -4164,7 +4177,7 @@ cdef inline bint abandoned(Work* w) noexcept nogil:
 
 
 cdef inline bint knows_speeds(Work* w) noexcept nogil:
-    # Whether the start is probed in any case, and tells what the stages are like, as it does not in a stiff step.
+    # Whether f at the start is at hand and may scale the stages. In a Radau step it may not.
     if MEMBERS == 1 and w.adaptive:
         return not uses_radau(w)
     return GAUSS_SEIDEL and MUST_WEIGH and first(w.head[MODE]) == PLAIN
@@ -4213,6 +4226,7 @@ cdef mask finish_step(Work* w, const real* x, real* out) noexcept nogil:
         miss = end_balance(w, x, out)
         total = 0.0 * imbalance(w, out)
     for d in range(state_size(w) + INTEGRALS):
+        # 0 * x is NaN unless x is finite.
         total += 0.0 * out[d]
     good = is_finite(total)
     w.cause = NOT_CONVERGED if any_member(good) else NOT_FINITE
@@ -4325,7 +4339,7 @@ cdef inline bint projects_instead(Work* w, const real* x, double h, real* out) n
     # At a steady spin the level of H is thinner than a step's error, and no correction finds it.
     if not PROJECTS or INTEGRALS > 1 or MEMBERS > 1 or abandoned(w):
         return False
-    return near_an_extremum(w) and has_fallbacks(w) and fallbacks(w).project(w, x, h, out, False)
+    return near_an_extremum(w) and require_fallbacks(w) and fallbacks(w).project(w, x, h, out, False)
 
 
 cdef bint step_by_fallbacks(Work* w, const real* x, double h, real* out) noexcept nogil:
@@ -4336,7 +4350,7 @@ cdef bint step_by_fallbacks(Work* w, const real* x, double h, real* out) noexcep
     if projects_instead(w, x, h, out):
         return True
     if INTEGRALS > 1 and w.iteration.dependent:
-        if has_fallbacks(w) and fallbacks(w).project(w, x, h, out, False):
+        if require_fallbacks(w) and fallbacks(w).project(w, x, h, out, False):
             return True
     elif iterates:
         use_jacobian(w)
@@ -4344,15 +4358,15 @@ cdef bint step_by_fallbacks(Work* w, const real* x, double h, real* out) noexcep
         if not any_member(iterate(w, x, h, out)):
             return True
     if w.solver != FIXED_POINT:
-        if not has_fallbacks(w):
+        if not require_fallbacks(w):
             return False
-        if fallbacks(w).solve_hard(w, x, h, out):
+        if fallbacks(w).step_by_krylov(w, x, h, out):
             if iterates and not DENSE_NEWTON:
                 stay_with_krylov(w, SOLVER_PATIENCE)
             return True
     # Integrals can be too nearly dependent for the iteration before they are for the test.
     if INTEGRALS > 1 and not w.iteration.dependent and first(w.totals[INDEPENDENCE]) < NEARLY_DEPENDENT:
-        return has_fallbacks(w) and fallbacks(w).project(w, x, h, out, False)
+        return require_fallbacks(w) and fallbacks(w).project(w, x, h, out, False)
     return False
 
 
@@ -4372,7 +4386,7 @@ cdef mask take_step(Work* w, const real* x, double h, real* out) noexcept nogil:
     if any_member(failed) and not step_by_fallbacks(w, x, h, out):
         return failed
     if PROJECTS and not w.projected and misses_integrals(w, out):
-        if not has_fallbacks(w):
+        if not require_fallbacks(w):
             return always()
         fallbacks(w).meet_integrals(w, out)
         return finish_step(w, x, out)
@@ -4393,7 +4407,7 @@ cdef inline mask step_with_small_correction(Work* w, double h, real* out) noexce
 
 
 cdef mask fixed_step(Work* w, double h, real* out, bint of_run) noexcept nogil:
-    # A step from w.here whose length is given. Where the Euclidean weights have none, the automatic ones may.
+    # A step from w.here whose length is given. If it fails with the Euclidean weights, try the automatic ones.
     # They must not hide a jump in H, or a turn that is too long for the chart. Only a step of the run itself
     # looks for a jump, since that replaces its path.
     cdef mask failed = step_with_small_correction(w, h, out)
@@ -4425,7 +4439,7 @@ cdef extern from * nogil:
 # a run first needs it. They are always called through this table, so no bit depends on when that was.
 cdef struct Fallbacks:
     void (*apply_dense_inverse)(Work*, double, real*) noexcept nogil
-    bint (*solve_hard)(Work*, const real*, double, real*) noexcept nogil
+    bint (*step_by_krylov)(Work*, const real*, double, real*) noexcept nogil
     bint (*project)(Work*, const real*, double, real*, bint) noexcept nogil
     void (*meet_integrals)(Work*, real*) noexcept nogil
 
@@ -4434,7 +4448,7 @@ cdef inline Fallbacks* fallbacks(Work* w) noexcept nogil:
     return <Fallbacks*>w.fallbacks
 
 
-cdef inline bint has_fallbacks(Work* w) noexcept nogil:
+cdef inline bint require_fallbacks(Work* w) noexcept nogil:
     # If not, the step under way is abandoned, and the runtime is asked for them.
     w.lacking = w.fallbacks == NULL
     return not w.lacking
@@ -4459,7 +4473,7 @@ cdef flag add_fallbacks(Work* w) noexcept nogil:
     if DENSE_NEWTON and not NEWTON_FIRST:
         fallbacks(w).apply_dense_inverse = apply_dense_inverse
     if IMPLICIT and MEMBERS == 1:
-        fallbacks(w).solve_hard = solve_hard
+        fallbacks(w).step_by_krylov = step_by_krylov
     if PROJECTS and MEMBERS == 1:
         fallbacks(w).project, fallbacks(w).meet_integrals = project, meet_integrals
     return True
@@ -4472,7 +4486,7 @@ cdef inline Py_ssize_t row_size(Work* w) noexcept nogil:
 
 
 cdef inline Py_ssize_t record_size(Work* w) noexcept nogil:
-    return 2 * HEAD + state_size(w) + 3 * INTEGRALS + (1 + HISTORY) * STAGES * tangent_size(w) + optional_size(w)
+    return 2 * HEAD + state_size(w) + 3 * INTEGRALS + (1 + DIFFERENCES) * STAGES * tangent_size(w) + optional_size(w)
 
 
 cdef inline Py_ssize_t optional_size(Work* w) noexcept nogil:
@@ -4480,7 +4494,7 @@ cdef inline Py_ssize_t optional_size(Work* w) noexcept nogil:
 
 
 cdef inline Py_ssize_t history_size(Work* w) noexcept nogil:
-    return 2 * tangent_size(w) + SWITCHES * state_size(w) + WATCHED
+    return 2 * tangent_size(w) + SWITCHES * state_size(w) + EVENT_COUNT
 
 
 cdef inline real energy_at(Work* w, const real* point) noexcept nogil:
@@ -4523,9 +4537,9 @@ cdef void exchange_record(Work* w, double* record, int member, bint inward) noex
     record += 2 * HEAD + state_size(w) + 2 * INTEGRALS
     exchange(w.target, INTEGRALS, record, member, inward)
     record += INTEGRALS
-    for j in range(1 + HISTORY):
+    for j in range(1 + DIFFERENCES):
         exchange_stages(w, w.last + j * stages_size(w), record + j * STAGES * tangent_size(w), member, inward)
-    record += (1 + HISTORY) * STAGES * tangent_size(w)
+    record += (1 + DIFFERENCES) * STAGES * tangent_size(w)
     exchange(carry_at(w, w.here), CARRIES * state_size(w), record, member, inward)
     record += CARRIES * state_size(w)
     exchange(account_at(w, w.here), ACCOUNTS * ACCOUNT, record + tangent_size(w), member, inward)
@@ -4538,10 +4552,10 @@ cdef void exchange_history(Work* w, double* peaks, double* rest, bint inward) no
     if first(w.head[HAS_SCALES]):
         exchange(w.controller.peak, n, peaks, 0, inward)
         exchange(w.controller.largest, n, rest, 0, inward)
-        exchange(w.controller.borrowed, n, rest + n, 0, inward)
+        exchange(w.controller.noise_floor, n, rest + n, 0, inward)
     if SWITCHES and first(w.head[HAS_SIDES]):
         exchange(w.switches.reference, state_size(w), rest + 2 * n, 0, inward)
-    exchange(w.events.sides, WATCHED, rest + 2 * n + SWITCHES * state_size(w), 0, inward)
+    exchange(w.events.kept_sign, EVENT_COUNT, rest + 2 * n + SWITCHES * state_size(w), 0, inward)
 
 
 cdef void write_row(Work* w, real* point, real t, double* rows, Py_ssize_t stride) noexcept nogil:
@@ -4609,11 +4623,12 @@ cdef void take_up(Work* w, Slice* plan) noexcept nogil:
 
 # ==== The path of a step ============================================================================
 
-# The collocation polynomial u(s) of the step in w.kept, for shares s from 0 to 1. It is made to pass through the
-# states at both ends, which a projection may have moved. Inside, it has only about half the method's order.
+# The collocation polynomial u(theta) of the step in w.kept, for shares theta from 0 to 1. It is made to pass through
+# the states at both ends, which a projection may have moved. Inside, it has only about half the method's order.
 
 cdef void chart_at(Work* w, const real* stages, real share, real* y, real* slope, real* bend) noexcept nogil:
-    # The polynomial and its derivative by the share. `bend` gets both for the term of the next degree.
+    # The polynomial and its derivative by the share. On return, `bend` holds both for the basis polynomial of
+    # degree s + 1, whose coefficient is w.path.bend.
     cdef real values[STAGES]
     cdef real slopes[STAGES]
     cdef const double* table = of_rule(w, PRIMITIVES, (STAGES + 1) * (STAGES + 2))
@@ -4706,7 +4721,7 @@ cdef void set_step_path(Work* w, double h, bint stiff) noexcept nogil:
 # A place on the path is a share of the step. For the switches in time it is the time itself, times the run's
 # direction, so that a step can end on a knot to the last bit.
 
-cdef enum Watched:
+cdef enum ZeroKind:
     TIME_SWITCHES  # these two have clearances, which are positive while a switch keeps its side
     STATE_SWITCHES
     EVENT_FORMULAS
@@ -4720,7 +4735,7 @@ cdef struct Shape:
 
 cdef struct Bracket:
     # `sign` times the formula, plus `margin` times its rounding, is positive at `low` and not at `high`.
-    Watched kind
+    ZeroKind kind
     Py_ssize_t number
     double sign
     double margin
@@ -4732,7 +4747,7 @@ cdef struct Bracket:
     double slope
 
 
-cdef void watch_point(Work* w, Watched kind, const real* point, const real* time, const real* blur,
+cdef void watch_point(Work* w, ZeroKind kind, const real* point, const real* time, const real* blur,
                       real* values) noexcept nogil:
     # Their rounding goes to w.search.noise.
     cdef real time_blur = splat(0.0 if kind == TIME_SWITCHES else fabs(w.path.length))
@@ -4744,11 +4759,11 @@ cdef void watch_point(Work* w, Watched kind, const real* point, const real* time
         formula_time_clearances(w, point, time, blur, &time_blur, values, w.search.noise)
     elif SWITCHES and kind == STATE_SWITCHES:
         formula_state_clearances(w, point, time, blur, &time_blur, values, w.search.noise)
-    elif WATCHED:
+    elif EVENT_COUNT:
         formula_event_values(w, point, time, blur, &time_blur, values, w.search.noise)
 
 
-cdef void watch_at(Work* w, Watched kind, real place, const real* blur, real* values) noexcept nogil:
+cdef void watch_at(Work* w, ZeroKind kind, real place, const real* blur, real* values) noexcept nogil:
     cdef real time = w.sign * place
     if kind != TIME_SWITCHES:
         move_along_path(w, place)
@@ -4764,11 +4779,11 @@ cdef inline real places_of(Work* w, int block, double low, double high) noexcept
     return choose(less(nodes, splat(1.0)), low + (high - low) * nodes, splat(high))
 
 
-cdef inline double sample_of(Work* w, Watched kind, int j, Py_ssize_t k) noexcept nogil:
+cdef inline double sample_of(Work* w, ZeroKind kind, int j, Py_ssize_t k) noexcept nogil:
     return first(of_node(w.search.samples, j, w.search.counts[<int>kind], k))
 
 
-cdef void find_doubts(Work* w, Watched kind) noexcept nogil:
+cdef void find_doubts(Work* w, ZeroKind kind) noexcept nogil:
     # Fill in w.search.doubt.
     cdef Py_ssize_t b, k, count = w.search.counts[<int>kind]
     for b in range(SAMPLE_BLOCKS):
@@ -4777,7 +4792,7 @@ cdef void find_doubts(Work* w, Watched kind) noexcept nogil:
             w.search.doubt[k] = greater(w.search.doubt[k] if b else 0.0, EPS * first(max_across(w.search.noise[k])))
 
 
-cdef Shape shape_of(Work* w, Watched kind, Py_ssize_t k, double noise, double clear_of) noexcept nogil:
+cdef Shape shape_of(Work* w, ZeroKind kind, Py_ssize_t k, double noise, double clear_of) noexcept nogil:
     # From the samples. The coefficients are not needed if the samples lie further from [-clear_of, clear_of] than
     # from each other. Those of the upper half count five times, for the terms that are left out.
     cdef Py_ssize_t count = w.search.counts[<int>kind]
@@ -4821,7 +4836,7 @@ cdef inline bint is_finest(double low, double high) noexcept nogil:
 
 
 cdef double value_at(Work* w, Bracket* bracket, double place, double* noise) noexcept nogil:
-    if WATCHED and bracket.exact:
+    if EVENT_COUNT and bracket.exact:
         watch_output(w, place)
     else:
         watch_at(w, bracket.kind, splat(place), w.path.blur, w.search.values)
@@ -4846,7 +4861,7 @@ cdef void close_bracket(Work* w, Bracket* bracket, double guess) noexcept nogil:
         width = bracket.high - bracket.low if n % 4 == 3 else width
         place = lesser(greater(place, above_low), below_high)
         value = value_at(w, bracket, place, &noise)
-        if (n or guess != guess) and UNRESOLVED * fabs(value - at_last) > noise:
+        if (n or guess != guess) and NEGLIGIBLE * fabs(value - at_last) > noise:
             bracket.slope = (value - at_last) / (place - last)
         last, at_last = place, value
         # A time is found to its last bit.
@@ -4860,7 +4875,7 @@ cdef void close_bracket(Work* w, Bracket* bracket, double guess) noexcept nogil:
         place -= (value + noise / 2) / bracket.slope
 
 
-cdef int sample_clearances(Work* w, Watched kind, double low, double high, bint doubts) noexcept nogil:
+cdef int sample_clearances(Work* w, ZeroKind kind, double low, double high, bint doubts) noexcept nogil:
     # Each with its margin, and less its doubt if asked. Gives the first sample at which one is negative, or SAMPLES.
     cdef Py_ssize_t b, k, count = w.search.counts[<int>kind]
     cdef real* values
@@ -4887,7 +4902,7 @@ cdef enum Finding:
     UNFINISHED  # the search has cost too much, and has found none up to the bracket's `low`
 
 
-cdef Finding first_crossing(Work* w, Watched kind, double low, double high, bint doubts,
+cdef Finding first_crossing(Work* w, ZeroKind kind, double low, double high, bint doubts,
                             Bracket* bracket) noexcept nogil:
     # Where the first clearance falls below its margin. If that is so at `low`, the bracket has no width.
     cdef Py_ssize_t k, count = w.search.counts[<int>kind]
@@ -4918,7 +4933,7 @@ cdef Finding first_crossing(Work* w, Watched kind, double low, double high, bint
     return UNFINISHED
 
 
-cdef void bracket_first(Work* w, Watched kind, int j, double low, double high, Bracket* bracket) noexcept nogil:
+cdef void bracket_first(Work* w, ZeroKind kind, int j, double low, double high, Bracket* bracket) noexcept nogil:
     # Of the clearances that are negative at the sample j, the one that a straight line puts first.
     cdef Py_ssize_t k
     cdef double before, after, earliest = INFINITY
@@ -4929,7 +4944,7 @@ cdef void bracket_first(Work* w, Watched kind, int j, double low, double high, B
             bracket[0] = Bracket(kind, k, 1.0, SWITCH_MARGIN, False, low, high, before, after, 0.0)
 
 
-cdef Finding locate_crossing(Work* w, Watched kind, double low, double high, Bracket* bracket) noexcept nogil:
+cdef Finding locate_crossing(Work* w, ZeroKind kind, double low, double high, Bracket* bracket) noexcept nogil:
     # The same, with the bracket closed. Its `high` is then clearly beyond one switch, and beyond no earlier one.
     cdef Finding found = first_crossing(w, kind, low, high, False, bracket)
     cdef Py_ssize_t k, earlier
@@ -4958,7 +4973,7 @@ cdef Finding locate_crossing(Work* w, Watched kind, double low, double high, Bra
 # was crossed. So inner switches decide the outer ones, and a record needs only that point. The switches in time
 # have a reference time of their own.
 
-cdef void store_sides(Work* w, Watched kind) noexcept nogil:
+cdef void store_sides(Work* w, ZeroKind kind) noexcept nogil:
     cdef Py_ssize_t slot
     if BREAKS and kind == TIME_SWITCHES:
         formula_time_arguments(w, w.here, w.head + <int>BREAKS_TIME, w.search.values)
@@ -5045,7 +5060,7 @@ cdef Before take_stock(Work* w, real* point, int vectors) noexcept nogil:
         found.distance = first(w.observed[0])
     if IMPULSES:
         formula_momenta(w, point, time_at(w, point), w.path.blur, &time_blur, impulse_vector(w, vectors),
-                impulse_vector(w, vectors + 1))
+                        impulse_vector(w, vectors + 1))
     return found
 
 
@@ -5200,7 +5215,7 @@ cdef int cross_break(Work* w, double time) noexcept nogil:
         if momentum_jumps(w) and not take_impulse(w, 0.0):
             return AMBIGUOUS
     measure_point(w, w.here)
-    if JUMPS or IMPULSES:
+    if BREAK_JUMPS or IMPULSES:
         add_work(w, w.here, integrals_at(w, w.here)[0] - energy)
     return RUNNING
 
@@ -5223,7 +5238,7 @@ cdef int cross_switch(Work* w, const real* beyond, Py_ssize_t number) noexcept n
         allowed += fabs(first(differential_in(w, w.after)[k] * w.controller.allowed[k]))
     watch_point(w, STATE_SWITCHES, beyond, time_at(w, beyond), w.path.blur, w.search.samples)
     for k in range(w.search.counts[<int>STATE_SWITCHES]):
-        # Unequal marks, so that opposite normals do not cancel.
+        # The weights of the crossed switches' normals in `find_normal`. They differ, so that none cancel.
         w.search.samples[k] = splat(k + 1.0 if first(w.search.samples[k]) < 0 else 0.0)
     copy(w.switches.earlier, w.switches.reference, state_size(w))
     refer_to(w, beyond)
@@ -5241,10 +5256,10 @@ cdef int cross_switch(Work* w, const real* beyond, Py_ssize_t number) noexcept n
     return status
 
 
-cdef bint jumps_along_path(Work* w, Watched kind) noexcept nogil:
+cdef bint jumps_along_path(Work* w, ZeroKind kind) noexcept nogil:
     # For a fixed step: whether anything but the force jumps at a switch of this kind. It changes the sides.
     # It looks a little beyond the end, since the next step could not tell on which side it begins.
-    cdef double h = fabs(w.path.length), start = w.sign * now(w), low = 0.0, high = 1 + UNRESOLVED
+    cdef double h = fabs(w.path.length), start = w.sign * now(w), low = 0.0, high = 1 + NEGLIGIBLE
     cdef Bracket bracket
     cdef Before old, new
     cdef Finding found
@@ -5283,7 +5298,7 @@ cdef bint path_meets_jump(Work* w) noexcept nogil:
     copy(w.switches.earlier, w.switches.reference, SWITCHES * state_size(w))
     for kind in range(<int>(TIME_SWITCHES if BREAKS and SPLITS else STATE_SWITCHES), <int>STATE_SWITCHES + SWITCHES):
         hold_sides(w)
-        jumps = jumps or jumps_along_path(w, <Watched>kind)
+        jumps = jumps or jumps_along_path(w, <ZeroKind>kind)
         copy(w.head, head, HEAD)
         copy(w.switches.reference, w.switches.earlier, SWITCHES * state_size(w))
         w.switches.held, w.switches.stored = NULL, False
@@ -5314,7 +5329,7 @@ cdef struct Landing:
     Py_ssize_t number  # of the clearance
     double beyond  # a place that is clearly beyond it
     double place  # where it is zero, or how far a step may go
-    bint aims  # whether `place` is that zero
+    bint is_zero  # whether `place` is that zero
 
 
 cdef bint find_zero(Work* w, Bracket* bracket, double start) noexcept nogil:
@@ -5370,10 +5385,11 @@ cdef double end_of_dip(Work* w, Bracket* bracket, bint stiff) noexcept nogil:
 
 
 cdef Verdict next_switch(Work* w, double start, double reach, bint stiff, Landing* landing) noexcept nogil:
-    # Along the path of the step just solved, from the share `start` up to `reach`, which is at least 1.
+    # Along the path of the step just solved, from the share `start` up to `reach`, which is at least 1. First
+    # bracket where a crossing is possible within the polynomial's error, and then locate the polynomial's own.
     cdef Bracket bracket
     cdef Finding found
-    cdef double doubtful, in_doubt, noise
+    cdef double possible_low, possible_high, noise
     find_doubts(w, STATE_SWITCHES)
     found = first_crossing(w, STATE_SWITCHES, start, reach, True, &bracket)
     if found == CROSSING and bracket.high == 0 and value_at(w, &bracket, HALF_DIGITS, &noise) > 0:
@@ -5381,9 +5397,9 @@ cdef Verdict next_switch(Work* w, double start, double reach, bint stiff, Landin
         found = first_crossing(w, STATE_SWITCHES, HALF_DIGITS, reach, True, &bracket)
     if found == NO_CROSSING:
         return CLEAR
-    doubtful, in_doubt, landing.aims, landing.place = bracket.low, bracket.high, False, 1.0
+    possible_low, possible_high, landing.is_zero, landing.place = bracket.low, bracket.high, False, 1.0
     if found == CROSSING:
-        found = locate_crossing(w, STATE_SWITCHES, doubtful, reach, &bracket)
+        found = locate_crossing(w, STATE_SWITCHES, possible_low, reach, &bracket)
     if found == CROSSING:
         landing.number, landing.beyond = bracket.number, bracket.high
         if not find_zero(w, &bracket, 0.0):
@@ -5392,15 +5408,15 @@ cdef Verdict next_switch(Work* w, double start, double reach, bint stiff, Landin
                 return next_switch(w, start, reach, stiff, landing)
             return WRONG_SIDE if landing.beyond <= 1 else CLEAR
         landing.place = bracket.high
-        if in_doubt >= landing.place / 2:
-            landing.aims = True
+        if possible_high >= landing.place / 2:
+            landing.is_zero = True
             if fabs(value_at(w, &bracket, 1.0, &noise)) <= SWITCH_MARGIN / (2 + IMPULSES) * noise:
                 return LANDED if fabs(landing.place - 1) < LANDING_REACH else RESIZE
             return LANDED if fabs(landing.place - 1) <= LAST_BITS else RESIZE
-    if doubtful >= 1:
+    if possible_low >= 1:
         return CLEAR
     # The polynomial is too rough inside the step to tell whether it touches. At the step's end it is exact.
-    landing.place = lesser(greater(doubtful, lesser(landing.place, 1.0) / 2), 1 - LANDING_REACH)
+    landing.place = lesser(greater(possible_low, lesser(landing.place, 1.0) / 2), 1 - LANDING_REACH)
     return RESIZE
 
 
@@ -5408,7 +5424,7 @@ cdef Verdict next_switch(Work* w, double start, double reach, bint stiff, Landin
 
 # The error that a step may have in each coordinate:
 #
-#     allowed = tolerance * motion + atol + NOISE * scale
+#     allowed = tolerance * motion + atol + NOISE * (scale + max |K|) / 4
 #     atol    = PEAK_SHARE * tolerance * peak * min(1, size / largest),   unless the user gives one
 #
 # `motion` is how far the step moves it, and `peak` and `largest` are its largest motion and size so far. So neither
@@ -5420,18 +5436,18 @@ cdef inline bint has_own_atol(Work* w, Py_ssize_t d) noexcept nogil:
 
 cdef inline bint nears_time_rounding(Work* w, double h) noexcept nogil:
     # Whether a step nears the rounding of the time.
-    return UNRESOLVED * fabs(h) < shortest_step(first(w.head[TIME]))
+    return NEGLIGIBLE * fabs(h) < shortest_step(first(w.head[TIME]))
 
 
 cdef inline real least_scale(Work* w, Py_ssize_t d, double h) noexcept nogil:
     # What the iteration adds to a coordinate's own scale. It need not resolve noise, nor what is far below the atol.
     cdef Controller* c = &w.controller
-    cdef real level = w.iteration.largest[d], share = larger(c.borrowed[d], c.measured[d])
+    cdef real level = w.iteration.largest[d], share = larger(c.noise_floor[d], c.measured_floor[d])
     if has_own_atol(w, d):
-        return share * level + smaller(c.atol[d] * (UNRESOLVED / EPS), level + c.atol[d])
+        return share * level + smaller(c.atol[d] * (NEGLIGIBLE / EPS), level + c.atol[d])
     if nears_time_rounding(w, h):
         # A decay that ends in a finite time, as a draining tank's does, cannot be followed to its end.
-        return share * level + (UNRESOLVED * UNRESOLVED) * c.largest[d]
+        return share * level + (NEGLIGIBLE * NEGLIGIBLE) * c.largest[d]
     # Ahead of a wave, a site is nothing but the error of larger ones.
     share = larger(share, splat(HALF_DIGITS)) if FAMILY else share
     # Where the motion is only about to begin, that of a longer step has set the default atol.
@@ -5485,12 +5501,12 @@ cdef void start_scales(Work* w) noexcept nogil:
     clear(w.controller.largest, n)
     for d in range(n):
         # One that starts from nothing wakes as a high power of the time.
-        w.controller.borrowed[d] = splat(HALF_DIGITS if first(w.temp[d]) == 0 and first(w.before[d]) == 0 else 0.0)
+        w.controller.noise_floor[d] = splat(HALF_DIGITS if first(w.temp[d]) == 0 and first(w.before[d]) == 0 else 0.0)
     w.head[HAS_SCALES], w.head[RESOLVED_BAND] = splat(1.0), bands_at(w, w.here)[0]
 
 
 cdef inline void find_motion(Work* w, const real* stages) noexcept nogil:
-    # Of a step: its motion, and the noise that is known before its end is probed.
+    # Of a step: its motion, and the noise that is known before its end is probed. It leaves max |K| in w.temp.
     cdef Py_ssize_t b, d, n = tangent_size(w)
     cdef Input scale = w.iteration.scale
     cdef Output own = w.temp, noise = w.controller.noise
@@ -5546,7 +5562,7 @@ cdef void note_trial(Work* w) noexcept nogil:
     # motion of a step that was rejected counts toward the peak, if it is about right and outgrows all so far.
     cdef Py_ssize_t d
     for d in range(tangent_size(w)):
-        if first(larger(w.controller.error[d], w.controller.largest[d])) < first(w.controller.motion[d]) / MOST_GROWTH:
+        if first(larger(w.controller.error[d], w.controller.largest[d])) < first(w.controller.motion[d]) / SCATTER:
             w.controller.trial_peak[d] = larger(w.controller.trial_peak[d], w.controller.motion[d])
 
 
@@ -5560,10 +5576,10 @@ cdef inline void keep_scales(Work* w, double h) noexcept nogil:
     for d in range(tangent_size(w)):
         w.controller.peak[d] = larger(w.controller.trial_peak[d], w.controller.motion[d])
         w.controller.largest[d] = larger(w.controller.largest[d], counts * w.controller.size[d])
-        # What is borrowed is given back slowly, and is measured again if it is still needed.
-        share = w.controller.borrowed[d]
+        # The noise floor decays in each step toward HALF_DIGITS, unless it is measured again.
+        share = w.controller.noise_floor[d]
         share = larger(share * NO_CONTRACTION, smaller(share, splat(HALF_DIGITS)))
-        w.controller.borrowed[d] = larger(share, w.controller.measured[d])
+        w.controller.noise_floor[d] = larger(share, w.controller.measured_floor[d])
 
 
 # ==== The error of a step ===========================================================================
@@ -5576,10 +5592,14 @@ cdef inline void keep_scales(Work* w, double h) noexcept nogil:
 #
 # The first term is Lobatto's rule less Gauss's, and shows a kink or a weak fast force anywhere in the step. The
 # second is what the flow makes of the defect, where z is the step times the fastest rate. Below order 8, and in a
-# stiff step, z tells too little, and the gap to two half steps takes the second term's place.
+# stiff step, z tells too little. There Richardson's estimate R = |one step - two half steps| / (1 - 4^-s) serves:
+#
+#     error = max(|sum w d| s / (2s + 1), R) below order 8,    error = R in a stiff step
 
 cdef inline void evaluate_nodes(Work* w, double h, real* out) noexcept nogil:
     # The field at the points w.y of Lobatto's nodes but the last, and what the features allow there.
+    # found[0] and found[1] are h over the features' limits, the second from denominators with a removable zero.
+    # found[2] differs between the nodes if the step passes such a zero, and the second limit then does not hold.
     cdef Py_ssize_t b, n = tangent_size(w)
     cdef real found[3]
     cdef real time, length = splat(h), poles = splat(0.0), most = splat(0.0)
@@ -5672,12 +5692,12 @@ cdef inline double error_by_defect(Work* w, double z) noexcept nogil:
     clear(modes, BLOCKS)
     for d in range(n):
         inverse = rough_inverse(c.allowed[d])
-        own = (c.defect[d] - MOST_GROWTH * c.noise[d]) * inverse
+        own = (c.defect[d] - SCATTER * c.noise[d]) * inverse
         limiting = choose(less(defect, own), splat(d), limiting)
         quadrature, defect = larger(quadrature, (c.error[d] - c.noise[d]) * inverse), larger(defect, own)
         total += 0.0 * c.error[d]
         for b in range(BLOCKS):
-            modes[b] = larger(modes[b], (magnitude(w.k[b * n + d]) - MOST_GROWTH * c.noise[d]) * inverse)
+            modes[b] = larger(modes[b], (magnitude(w.k[b * n + d]) - SCATTER * c.noise[d]) * inverse)
     c.limiting = <Py_ssize_t>first(limiting)
     square = first(defect + of_node(modes, STAGES - 1, 1, 0) * 0.1) * (4 * (2 * STAGES - 3) * (2 * STAGES - 1))
     square /= first(of_node(modes, STAGES - 2, 1, 0) + of_node(modes, STAGES - 3, 1, 0) * 0.1) + TINY
@@ -5694,9 +5714,9 @@ cdef bint add_gap_to_halves(Work* w, double h, const real* stages, bint of_path)
     clear(w.path.error, 2 * tangent_size(w) * of_path)
     for half in range(2):
         predict(w, stages, half / 2.0, 0.5)
-        if not solve_stages_of(w, w.half if half else w.here, h / 2, w.far if half else w.half):
+        if not solve_uncorrected(w, w.half if half else w.here, h / 2, w.far if half else w.half):
             return False
-        if (WATCHED or SWITCHES) and of_path:
+        if (EVENT_COUNT or SWITCHES) and of_path:
             compare_with_path(w, stages, w.half if half else w.here, half / 2.0)
     move(w, w.here, increment(w, stages, w.eta), w.nearby)
     formula_gap(w, w.nearby, w.far, w.temp)
@@ -5723,7 +5743,7 @@ cdef void compare_with_path(Work* w, const real* stages, const real* x, double s
         for d in range(n):
             miss = magnitude(w.temp[d])
             w.path.error[d] = larger(w.path.error[d], max_across(miss))
-            miss = max_across(miss / larger(share * (1 - share), splat(UNRESOLVED)))
+            miss = max_across(miss / larger(share * (1 - share), splat(NEGLIGIBLE)))
             w.path.error[n + d] = larger(w.path.error[n + d], miss)
 
 
@@ -5764,7 +5784,7 @@ cdef double error_by_halves(Work* w) noexcept nogil:
 cdef inline bint looks_like_noise(Work* w) noexcept nogil:
     # A smooth defect nearly cancels in the quadrature.
     cdef Py_ssize_t d = w.controller.limiting
-    return first(w.controller.error[d]) > MOST_GROWTH * MOST_GROWTH * UNRESOLVED * first(w.controller.defect[d])
+    return first(w.controller.error[d]) > SCATTER * SCATTER * NEGLIGIBLE * first(w.controller.defect[d])
 
 
 cdef inline real random_lanes(unsigned int* bits) noexcept nogil:
@@ -5789,11 +5809,11 @@ cdef bint raise_noise(Work* w, real* noise, const real* a, const real* b, double
 
 cdef bint scales_down(Work* w, const real* noise, const real* floor, const real* a, const real* b,
                       double factor, double small) noexcept nogil:
-    # The stages `a` were disturbed by the share UNRESOLVED^2 of the noise. `floor` is the effect of last bits alone.
+    # The stages `a` were disturbed by the share NEGLIGIBLE^2 of the noise. `floor` is the effect of last bits alone.
     cdef Py_ssize_t block, d, n = tangent_size(w)
     cdef real most
     for d in range(n):
-        most = 2 * floor[d] + (MOST_GROWTH * MOST_GROWTH * UNRESOLVED * UNRESOLVED) * noise[d]
+        most = 2 * floor[d] + (SCATTER * SCATTER * NEGLIGIBLE * NEGLIGIBLE) * noise[d]
         if first(factor * largest_difference(w, a, b, d)) > first(most):
             return False
         for block in range(BLOCKS):
@@ -5806,16 +5826,18 @@ cdef bint scales_down(Work* w, const real* noise, const real* floor, const real*
 cdef void adopt_noise(Work* w, real* own, const real* found, double as_scale) noexcept nogil:
     # Later steps begin with it, as a share of the variable's scale.
     cdef Py_ssize_t d
+    cdef real share
     for d in range(tangent_size(w)):
         if first(found[d]) > first(own[d]) and not uses_radau(w):
-            w.controller.measured[d] = larger(
-                w.controller.measured[d], smaller(splat(1.0), as_scale * found[d] / (w.iteration.largest[d] + TINY)))
+            share = smaller(splat(1.0), as_scale * found[d] / (w.iteration.largest[d] + TINY))
+            w.controller.measured_floor[d] = larger(w.controller.measured_floor[d], share)
         own[d] = found[d]
 
 
 cdef void disturb_stages(Work* w, const real* x, double h, const real* scale, double share,
                          unsigned int* bits) noexcept nogil:
-    # w.f becomes what that changes of an update, whose right side is in w.spare, and w.foreseen becomes zero.
+    # w.f = M^-1 h (f(K + dK) - f(K)) for a random dK, with f(K) in w.spare and M Newton's matrix or I.
+    # w.foreseen, which only fixed steps need, is scratch here, and is left zero.
     cdef Py_ssize_t d, n = tangent_size(w)
     for d in range(BLOCKS * n):
         w.foreseen[d] = w.k[d] + (share * EPS) * random_lanes(bits) * (scale[d % n] + magnitude(w.k[d]))
@@ -5838,7 +5860,7 @@ cdef bint measure_stage_noise(Work* w, const real* x, double h) noexcept nogil:
         disturb_start(w, x, &bits)
         disturb_stages(w, w.nearby, h, scale, 1.0, &bits)
         if not raise_noise(w, scale, w.f, w.foreseen, 2 * NOISE_AS_SCALE) and rounds:
-            disturb_stages(w, x, h, scale, UNRESOLVED * UNRESOLVED, &bits)
+            disturb_stages(w, x, h, scale, NEGLIGIBLE * NEGLIGIBLE, &bits)
             if not scales_down(w, scale, floor, w.f, w.foreseen, 2 * NOISE_AS_SCALE, 1 / HALF_DIGITS):
                 break
             adopt_noise(w, w.iteration.scale, scale, 1.0)
@@ -5877,7 +5899,7 @@ cdef bint measure_noise(Work* w, double h, const real* stages) noexcept nogil:
         disturb_nodes(w, h, stages, noise, 1.0, &bits)
         if not raise_noise(w, noise, w.foreseen, w.f, fabs(h)):
             if rounds:
-                disturb_nodes(w, h, stages, noise, UNRESOLVED * UNRESOLVED, &bits)
+                disturb_nodes(w, h, stages, noise, NEGLIGIBLE * NEGLIGIBLE, &bits)
             if not (rounds and scales_down(w, noise, floor, w.foreseen, w.f, fabs(h), HALF_DIGITS)):
                 break
             adopt_noise(w, w.controller.noise, noise, 1 / NOISE)
@@ -5934,7 +5956,7 @@ cdef void allow_for_time(Work* w, double h, real* room) noexcept nogil:
     cdef Controller* c = &w.controller
     for d in range(tangent_size(w)):
         size = larger(larger(c.largest[d], c.size[d]), larger(c.trial_peak[d], w.iteration.largest[d]))
-        room[d] += smaller(share * c.defect[d], (UNRESOLVED * UNRESOLVED) * size)
+        room[d] += smaller(share * c.defect[d], (NEGLIGIBLE * NEGLIGIBLE) * size)
 
 
 # ==== Singular positions ============================================================================
@@ -6118,6 +6140,8 @@ cdef void mend_inherited_miss(Work* w, real* out, Balance* balance) noexcept nog
 
 cdef double restore_integrals(Work* w, double h, const real* stages, real* out) noexcept nogil:
     # Project the point `out`, which ends a step from w.here. Gives the error that shows in that, over what is allowed.
+    # This is Newton's iteration. `own` is the fraction of the violation that the step has caused, or -1 within
+    # rounding, and the error is own * |move| / allowed.
     cdef Py_ssize_t a, n = tangent_size(w)
     cdef double miss[INTEGRALS]
     cdef double own, size = 0.0, error = 0.0, last = INFINITY
@@ -6141,11 +6165,11 @@ cdef double restore_integrals(Work* w, double h, const real* stages, real* out) 
         error = greater(error, own * size) if own else error
         if not 0 < size < last / 2 or (size > 1 and (own * size > 1 or rounds)):
             break
-        is_large = size <= 1 and size * w.controller.tolerance > HALF_DIGITS * UNRESOLVED
+        is_large = size <= 1 and size * w.controller.tolerance > HALF_DIGITS * NEGLIGIBLE
         if KICKS and own > 0.5 and is_large and not rounds:
             # At an apsis the forces do no work, so another end is worth a try. Where they never do, the tries run out.
             w.head[MISSED_KICKS] = splat(0.0) if kicks else w.head[MISSED_KICKS] + 1.0
-            error = greater(error, 1 / SAFETY) if 0 < first(w.head[MISSED_KICKS]) <= NEWTON_PATIENCE else error
+            error = greater(error, 1 / SAFETY) if 0 < first(w.head[MISSED_KICKS]) <= MOST_MISSED_KICKS else error
         for a in range(n if size > 1 and not kicks else 0):
             shift[a] *= 1 / size
         make_move(w, out, miss, 0.0, kicks, is_large, shift)
@@ -6161,6 +6185,7 @@ cdef double restore_integrals(Work* w, double h, const real* stages, real* out) 
         return own * fabs(miss[0]) / size
     if error <= 1 and fabs(miss[0]) > ROUNDING_BANDS * first(bands_at(w, out)[0]):
         mend_inherited_miss(w, out, &balance)
+    # If no move exists, the step is rejected.
     return greater(error, 2.0) if own > 0 and not size else error
 
 
@@ -6187,18 +6212,19 @@ cdef inline double shortest_step(double t) noexcept nogil:
     return greater(NOISE * fabs(t), TINY)
 
 
-cdef bint solve_stages_of(Work* w, const real* x, double h, real* out) noexcept nogil:
+cdef bint solve_uncorrected(Work* w, const real* x, double h, real* out) noexcept nogil:
     # From the point x to the point `out`, with a guess in w.k and with no correction.
     if not IMPLICIT:
         return not any_member(explicit_step(w, x, h, out))
     if first(w.head[MODE]) == KRYLOV or (crosses_singularity(w, h) and w.solver != FIXED_POINT):
-        return has_fallbacks(w) and fallbacks(w).solve_hard(w, x, h, out)
+        return require_fallbacks(w) and fallbacks(w).step_by_krylov(w, x, h, out)
     return not any_member(iterate(w, x, h, out))
 
 
 cdef double step_times_rate(Work* w, double h) noexcept nogil:
-    # About h times the spectral radius of the field's Jacobian J, from what solving the step has shown of it.
-    cdef double trace = 0.0, square = 0.0
+    # z: about 0.7 h times the spectral radius of the field's Jacobian J, from what solving the step has shown of it.
+    # STIFF_STEP is set for this measure.
+    cdef double rate, trace = 0.0, square = 0.0
     cdef int i, j
     if not IMPLICIT or crosses_singularity(w, h):
         return 0.0
@@ -6206,14 +6232,14 @@ cdef double step_times_rate(Work* w, double h) noexcept nogil:
         return INFINITY
     if uses_jacobian(w):
         for i in range(DENSE_SIZE):
-            trace += first(of_node(w.slope, i, DENSE_SIZE, i))
+            trace += first(of_node(w.jacobian, i, DENSE_SIZE, i))
             for j in range(DENSE_SIZE):
-                square += first(of_node(w.slope, j, DENSE_SIZE, i) * of_node(w.slope, i, DENSE_SIZE, j))
+                square += first(of_node(w.jacobian, j, DENSE_SIZE, i) * of_node(w.jacobian, i, DENSE_SIZE, j))
         # The traces of J and J^2 have no units but the time's. An oscillation has two eigenvalues.
         return fabs(h) * greater(fabs(trace), sqrt(fabs(square))) / 2
-    # An iteration contracts by z times the largest eigenvalue of Gauss's matrix, which is about 0.7 / s.
-    trace = contraction(w)
-    return STAGES * (sqrt(trace) if SEPARABLE else trace)
+    # An iteration contracts by h times that radius times the one of Gauss's matrix, which is about 0.7 / s.
+    rate = contraction(w)
+    return STAGES * (sqrt(rate) if SEPARABLE else rate)
 
 
 cdef inline bint may_use_radau(Work* w) noexcept nogil:
@@ -6223,7 +6249,7 @@ cdef inline bint may_use_radau(Work* w) noexcept nogil:
 
 cdef inline bint solve_step(Work* w, double h) noexcept nogil:
     # From w.here to w.next. Newton's method gets a second try in two cases.
-    cdef bint solved = solve_stages_of(w, w.here, h, w.next)
+    cdef bint solved = solve_uncorrected(w, w.here, h, w.next)
     if first(w.head[MODE]) == PLAIN or abandoned(w):
         return solved
     if solved and not uses_radau(w) and may_use_radau(w) and step_times_rate(w, h) > STIFF_STEP:
@@ -6233,7 +6259,7 @@ cdef inline bint solve_step(Work* w, double h) noexcept nogil:
         return solved
     # An extrapolated guess multiplies the noise of the last stages by up to 1e9.
     guess_by_secant(w, h)
-    return solve_stages_of(w, w.here, h, w.next)
+    return solve_uncorrected(w, w.here, h, w.next)
 
 
 cdef double test_step(Work* w, double h, const real* stages, const real* end, double z,
@@ -6246,15 +6272,16 @@ cdef double test_step(Work* w, double h, const real* stages, const real* end, do
     else:
         quadrature_error(w, h, stages, end if end else field_at_the_end(w, h, stages))
     if not by_halves:
+        # The unknowns are safe in `stages`, so w.k can take their Legendre coefficients.
         blend(w.controller.legendre, BLOCKS, STAGES, stages, tangent_size(w), w.k)
     elif not add_gap_to_halves(w, h, stages, stiff and is_searched):
         return INFINITY
     error = error_by_halves(w) if by_halves else error_by_defect(w, z)
     if uses_radau(w):
-        if error > UNRESOLVED and uses_jacobian(w):
+        if error > NEGLIGIBLE and uses_jacobian(w):
             measure_damped_noise(w, w.half, h / 2)
             error = error_by_halves(w)
-    elif error > 1 or (error > UNRESOLVED and not by_halves and looks_like_noise(w)):
+    elif error > 1 or (error > NEGLIGIBLE and not by_halves and looks_like_noise(w)):
         if error > 1 and crosses_singularity(w, h) and looks_like_noise(w):
             # A shorter step would lose still more.
             allow_for_singularity(w, 1.0)
@@ -6285,7 +6312,7 @@ cdef inline double project_step(Work* w, double h, const real* stages, real* out
     cdef int tries
     if crosses_singularity(w, h):
         shortness = greater(1.0, first(w.head[LONGEST_STEP]) / (MOST_GROWTH * fabs(h)))
-        allow_for_singularity(w, lesser(1.0, UNRESOLVED * shortness * shortness))
+        allow_for_singularity(w, lesser(1.0, NEGLIGIBLE * shortness * shortness))
     if nears_time_rounding(w, h):
         allow_for_time(w, h, w.controller.allowed)
     for tries in range(KEEPS_ENERGY * (1 + CONSTRAINED)):
@@ -6312,7 +6339,7 @@ cdef void attempt(Work* w, Attempt* step) noexcept nogil:
     z, step.affordable = step_times_rate(w, h), affordable_growth(w)
     step.stiff, w.head[FASTEST_RATE] = z > STIFF_STEP or uses_radau(w), splat(z / fabs(h))
     measure_defect(w, h, w.kept)
-    if FEATURES and fabs(h) * UNRESOLVED > shortest_step(greater(fabs(step.end), first(w.head[LONGEST_STEP]))):
+    if FEATURES and fabs(h) * NEGLIGIBLE > shortest_step(greater(fabs(step.end), first(w.head[LONGEST_STEP]))):
         # A step that nears the rounding of the time may pass even a removable zero.
         step.excess = first(w.controller.excess[0])
     find_allowance(w, h, w.kept)
@@ -6320,7 +6347,7 @@ cdef void attempt(Work* w, Attempt* step) noexcept nogil:
     formula_probe(w, w.next, time_at(w, w.next), w.after)
     add_noise_of_ends(w, h)
     end = w.after if LINEAR and not CONSTRAINED else NULL
-    step.error = greater(step.error, test_step(w, h, w.kept, end, z, WATCHED or SWITCHES))
+    step.error = greater(step.error, test_step(w, h, w.kept, end, z, EVENT_COUNT or SWITCHES))
     step.effort = effort_of(w, first(w.head[ITERATIONS]) - iterations)
 
 
@@ -6338,7 +6365,7 @@ cdef double adaptive_output_step(Work* w, double length, bint tested) noexcept n
     # From the guess in w.k to w.output. Gives its error over what is allowed, or zero if it is not `tested`.
     cdef double z, error
     w.iteration.shrinkings = 0
-    if not solve_stages_of(w, w.here, length, w.output):
+    if not solve_uncorrected(w, w.here, length, w.output):
         return INFINITY
     z = step_times_rate(w, length)
     copy(w.controller.stages, w.k, stages_size(w))
@@ -6358,7 +6385,10 @@ cdef double adaptive_output_step(Work* w, double length, bint tested) noexcept n
 cdef void project_untested(Work* w, double length) noexcept nogil:
     if DRIVEN or DISSIPATIVE:
         formula_centre(w, w.here, increment(w, w.controller.stages, w.eta), w.controller.centre)
+    # It takes the allowance of the whole step, which a projection may widen.
+    copy(w.controller.aside, w.controller.allowed, tangent_size(w))
     project_step(w, length, w.controller.stages, w.output)
+    copy(w.controller.allowed, w.controller.aside, tangent_size(w))
 
 
 cdef bint interpolate(Work* w, double h, double length) noexcept nogil:
@@ -6382,12 +6412,12 @@ cdef bint output_step(Work* w, double h, double length, bint tested) noexcept no
     copy(head, w.head, HEAD)
     predict(w, w.kept, 0.0, length / h)
     if w.adaptive:
-        copy(measured, w.controller.measured, tangent_size(w))
-        reached = adaptive_output_step(w, length, tested) <= MOST_GROWTH
+        copy(measured, w.controller.measured_floor, tangent_size(w))
+        reached = adaptive_output_step(w, length, tested) <= SCATTER
         if not reached and crosses_singularity(w, h) and not abandoned(w):
             # One of its nodes, or its end, lies on the singular position, and no shorter step h would help.
             reached = interpolate(w, h, length)
-        copy(w.controller.measured, measured, tangent_size(w))
+        copy(w.controller.measured_floor, measured, tangent_size(w))
     else:
         reached = not any_member(fixed_step(w, length, w.output, False))
     copy(w.head, head, HEAD)
@@ -6407,7 +6437,7 @@ cdef double turn_of(Work* w, double h) noexcept nogil:
 
 cdef bint is_long(Work* w, double time) noexcept nogil:
     # Whether the motion from w.here changes much within `time`, as the power method tells: Picard's iteration
-    # for an implicit Euler step then no longer contracts.
+    # for an implicit Euler step then no longer contracts. If False, its last iterate is left in w.temp.
     cdef Py_ssize_t d, n = tangent_size(w)
     cdef real* step = w.temp
     cdef real* early = step + n
@@ -6440,7 +6470,7 @@ cdef bint is_long(Work* w, double time) noexcept nogil:
     formula_level(w, early, pooled)
     formula_level(w, late, early)
     for d in range(n):
-        if first(early[d]) > first(pooled[d]) / MOST_GROWTH > 0:
+        if first(early[d]) > first(pooled[d]) / SCATTER > 0:
             return True
     return False
 
@@ -6474,7 +6504,7 @@ cdef bint nears_a_zero(Work* w, double time) noexcept nogil:
     for kind in range(3):
         count, low = w.search.counts[kind], w.sign * now(w) if kind == TIME_SWITCHES else 0.0
         for b in range(SAMPLE_BLOCKS if count else 0):
-            watch_at(w, <Watched>kind, places_of(w, b, low, low + (time if kind == TIME_SWITCHES else 1.0)),
+            watch_at(w, <ZeroKind>kind, places_of(w, b, low, low + (time if kind == TIME_SWITCHES else 1.0)),
                      w.path.blur, w.search.samples + b * count)
             for k in range(count):
                 start = first(w.search.samples[k])
@@ -6544,12 +6574,12 @@ cdef double first_length(Work* w, double given, double span) noexcept nogil:
         start_scales(w)
         # At a low order, a coordinate that starts from nothing takes its peak from the motion within the time scale.
         for d in range(0 if MODAL or is_long(w, time) else tangent_size(w)):
-            if first(w.controller.borrowed[d]) and fabs(first(w.temp[d])) < INFINITY:
+            if first(w.controller.noise_floor[d]) and fabs(first(w.temp[d])) < INFINITY:
                 w.controller.peak[d] = w.controller.angle * magnitude(w.temp[d])
     own = w.controller.angle * time / 2
     if SINGULAR:
         w.head[LONGEST_STEP] = splat(own)
-    return given if 0 < given * UNRESOLVED < own else own
+    return given if 0 < given * NEGLIGIBLE < own else own
 
 
 # ==== The cost of a step ============================================================================
@@ -6610,11 +6640,12 @@ cdef void review_solver(Work* w, double h, double effort, double accurate, doubl
 #
 # since its error grows as h^(2s + 1). With a' for that of the step before, the next one has the length
 #
-#     min(a * a / a',  sqrt(a * a'),  MOST_GROWTH * h,  what its cost allows,  what the features allow).
+#     min(a * max(a / a', 1/2),  sqrt(a * a'),  MOST_GROWTH * h,  what its cost and the features allow).
 #
 # The first term follows a falling trend, as ahead of a close approach (Gustafsson's predictive controller; Hairer
 # and Wanner, Solving Ordinary Differential Equations II, IV.8). The second keeps an error that is small by chance
-# from tempting a long step. A step with e > 1 is tried again at a, and the one after it does not grow.
+# from tempting a long step. A step with e > 1 is tried again at a, clipped to [h / MOST_GROWTH, SAFETY h],
+# and the one after it does not grow.
 
 cdef enum Outcome:
     TAKEN  # it is in w.next and w.kept
@@ -6667,9 +6698,9 @@ cdef inline bint loses_energy_in_rounding(Work* w) noexcept nogil:
         pull = magnitude(differential_in(w, w.after)[d])
         moved, noise = moved + pull * w.controller.motion[d], noise + pull * w.controller.noise[d]
     band = greater(band, (EPS / NOISE) * first(noise))
-    if band < (UNRESOLVED * UNRESOLVED) * first(moved):
+    if band < (NEGLIGIBLE * NEGLIGIBLE) * first(moved):
         w.head[RESOLVED_BAND] = splat(band)
-    return band > UNRESOLVED * first(moved) and UNRESOLVED * band > MOST_GROWTH * MOST_GROWTH * resolved > 0
+    return band > NEGLIGIBLE * first(moved) and NEGLIGIBLE * band > SCATTER * SCATTER * resolved > 0
 
 
 cdef inline bint outruns_the_time(Work* w, double h) noexcept nogil:
@@ -6677,11 +6708,11 @@ cdef inline bint outruns_the_time(Work* w, double h) noexcept nogil:
     # noise must matter beside the size that longer steps have reached, as it does not where a motion only begins.
     cdef Py_ssize_t d
     cdef Controller* c = &w.controller
-    if not (nears_time_rounding(w, h) and h < UNRESOLVED * first(w.head[LONGEST_STEP])):
+    if not (nears_time_rounding(w, h) and h < NEGLIGIBLE * first(w.head[LONGEST_STEP])):
         return False
     for d in range(tangent_size(w)):
-        if 0 < first(c.peak[d]) < first(larger(c.motion[d], c.noise[d])) <= first(c.noise[d]) / UNRESOLVED:
-            if 0 < (UNRESOLVED * UNRESOLVED) * first(c.largest[d]) < first(c.noise[d]):
+        if 0 < first(c.peak[d]) < first(larger(c.motion[d], c.noise[d])) <= first(c.noise[d]) / NEGLIGIBLE:
+            if 0 < (NEGLIGIBLE * NEGLIGIBLE) * first(c.largest[d]) < first(c.noise[d]):
                 return True
     return False
 
@@ -6718,7 +6749,7 @@ cdef inline bint passes(Work* w, Attempt* step, double reach) noexcept nogil:
     if not (step.error <= 1 and step.excess <= 1):
         return False
     step.verdict = CLEAR
-    if SWITCHES or WATCHED:
+    if SWITCHES or EVENT_COUNT:
         set_step_path(w, step.h, step.stiff)
     if SWITCHES:
         step.verdict = next_switch(w, 0.0, reach, step.stiff, &step.landing)
@@ -6739,13 +6770,13 @@ cdef bint reaches_the_end(Work* w, double t, double until, Attempt* step) noexce
         step[0] = last
         return True
     copy(w.head, head, HEAD)
-    clear(w.controller.measured, tangent_size(w))
+    clear(w.controller.measured_floor, tangent_size(w))
     if 1 < last.error < INFINITY:
         note_trial(w)
     return False
 
 
-cdef Outcome change_side(Work* w, Watched kind, Landing* landing, double h) noexcept nogil:
+cdef Outcome change_side(Work* w, ZeroKind kind, Landing* landing, double h) noexcept nogil:
     # Without a step. If one switch keeps changing back as the step that shows it shrinks, the motion sticks. A
     # continuous field cannot, so there the step shrinks until its rounding no longer tells the sides apart.
     cdef double number = landing.number if kind == STATE_SWITCHES else -1.0
@@ -6769,11 +6800,11 @@ cdef Outcome adaptive_step(Work* w, Slice* plan, double t, double until, Attempt
     cdef double most, usual, h = fabs(first(w.head[NEXT_STEP])), wanted = 0.0
     cdef Verdict verdict
     if BREAKS or SWITCHES:
-        w.cause = NO_ROOM
+        w.cause, step.h = NO_ROOM, 0.0
         if not w.search.memory:
             return FAILED
         hold_sides(w)
-        if JUMPS and not IMPULSES:
+        if BREAK_JUMPS and not IMPULSES:
             measure_as(w, w.here, w.switches.sides)
     if UNITS:
         set_units(w)
@@ -6781,7 +6812,7 @@ cdef Outcome adaptive_step(Work* w, Slice* plan, double t, double until, Attempt
     if not (h and first(w.head[HAS_SCALES])):
         h = first_length(w, h, fabs(plan.until - plan.start))
     copy(w.controller.trial_peak, w.controller.peak, tangent_size(w))
-    clear(w.controller.measured, tangent_size(w))
+    clear(w.controller.measured_floor, tangent_size(w))
     most = plan.max_step if plan.adaptive else fabs(plan.step)
     h = lesser(h, most)
     h = h if LINEAR else lesser(h, LONGEST_TURN / turn_of(w, 1.0))
@@ -6836,7 +6867,7 @@ cdef Outcome find_step(Work* w, Slice* plan, double t, double until, double want
             return change_side(w, STATE_SWITCHES, &step.landing, greater(h, wanted))
         elif step.verdict == RESIZE:
             wanted, tried, landings = greater(wanted, h), step.h, landings + 1
-            if step.landing.aims and landings % PLAIN_PATIENCE:
+            if step.landing.is_zero and landings % PLAIN_PATIENCE:
                 # Only the state can be placed more finely than the time, which is then rounded.
                 step.h, step.on_break = step.h * step.landing.place, False
                 step.end = w.sign * greater(w.sign * (t + step.h), nextafter(w.sign * t, INFINITY))
@@ -6847,7 +6878,7 @@ cdef Outcome find_step(Work* w, Slice* plan, double t, double until, double want
                 return TAKEN
             else:
                 # If the landing fails, stop short of the switch.
-                aim(w, step, t, h * (step.landing.place / 2 if step.landing.aims else step.landing.place))
+                aim(w, step, t, h * (step.landing.place / 2 if step.landing.is_zero else step.landing.place))
                 reach = 1.0
         elif outruns_the_time(w, h) or (HAS_ENERGY and not wanted and loses_energy_in_rounding(w)):
             break
@@ -6879,7 +6910,7 @@ cdef bint at_the_edge(Work* w, double h) noexcept nogil:
     # Whether H or the field has no value just ahead, where steps of h have failed.
     cdef Py_ssize_t d
     cdef real total
-    h *= w.sign / UNRESOLVED
+    h *= w.sign / NEGLIGIBLE
     for d in range(tangent_size(w)):
         w.eta[d] = h * w.before[d]
     move(w, w.here, w.eta, w.far)
@@ -6915,7 +6946,7 @@ cdef struct FoundEvents:
 
 cdef inline Py_ssize_t event_room() noexcept nogil:
     # One stretch adds at most five rows for each event.
-    return SAMPLES * WATCHED
+    return SAMPLES * EVENT_COUNT
 
 
 cdef const real* point_within(Work* w, double share, bint tested) noexcept nogil:
@@ -6940,7 +6971,7 @@ cdef void record_event(Work* w, FoundEvents* found, int e, const real* point, do
 
 cdef void locate_event(Work* w, FoundEvents* found, int e, double share, double value) noexcept nogil:
     # It lies between its last certain sign and this share.
-    cdef double time, side = first(w.events.side[e]), low = first(w.events.share[e])
+    cdef double time, side = first(w.events.sign[e]), low = first(w.events.share[e])
     cdef Bracket on_path, exact = Bracket(EVENT_FORMULAS, e, side, 0.0, True, low, share,
                                           side * first(w.events.value[e]), side * value, 0.0)
     if share > low:
@@ -6959,17 +6990,17 @@ cdef void locate_event(Work* w, FoundEvents* found, int e, double share, double 
 
 cdef void visit(Work* w, FoundEvents* found, int e, double share, double value, double noise) noexcept nogil:
     # The event's sign is certain at this share.
-    cdef double side = first(w.events.side[e])
+    cdef double side = first(w.events.sign[e])
     if side and side * value <= 0:
         if EVENT_DIRECTIONS[e] * side * w.path.length <= 0:
             locate_event(w, found, e, share, value)
-        w.events.side[e] = splat(0.0)
+        w.events.sign[e] = splat(0.0)
     if fabs(value) > SWITCH_MARGIN * noise:
-        w.events.side[e] = splat(copysign(1.0, value))
+        w.events.sign[e] = splat(copysign(1.0, value))
     if value == value:
         w.events.share[e], w.events.value[e] = splat(share), splat(value)
     else:
-        w.events.side[e] = splat(0.0)
+        w.events.sign[e] = splat(0.0)
 
 
 cdef void visit_exactly(Work* w, FoundEvents* found, int e, double share) noexcept nogil:
@@ -6990,15 +7021,15 @@ cdef bint resolves_events(Work* w, double low, double high) noexcept nogil:
     cdef bint resolved = True
     cdef Shape shape
     cdef int b, e
-    clear(w.events.noise, WATCHED)
+    clear(w.events.noise, EVENT_COUNT)
     for b in range(SAMPLE_BLOCKS):
-        watch_at(w, EVENT_FORMULAS, places_of(w, b, low, high), w.path.blur, w.search.samples + b * WATCHED)
-        for e in range(WATCHED):
+        watch_at(w, EVENT_FORMULAS, places_of(w, b, low, high), w.path.blur, w.search.samples + b * EVENT_COUNT)
+        for e in range(EVENT_COUNT):
             w.events.noise[e] = larger(w.events.noise[e], EPS * max_across(w.search.noise[e]))
         if EVENT_FEATURES:
             formula_event_excess(w, w.path.centre, w.path.y, w.path.slope, time_at(w, w.path.point), &length, excess)
             most = larger(most, larger(excess[0], excess[1]))
-    for e in range(WATCHED):
+    for e in range(EVENT_COUNT):
         noise = first(w.events.noise[e])
         shape = shape_of(w, EVENT_FORMULAS, e, noise, SWITCH_MARGIN * noise + doubt_at(w, e, middle))
         w.events.next_trend[e] = splat(shape.trend)
@@ -7021,23 +7052,23 @@ cdef double search_events(Work* w, FoundEvents* found, double low) noexcept nogi
     # From the share `low` until the step ends, an event stops the run or the rows are full. Gives that share.
     cdef double high, value, noise, width = 1 - low
     cdef int e
-    for e in range(WATCHED):
+    for e in range(EVENT_COUNT):
         w.events.share[e], w.events.trend[e] = splat(low), splat(0.0)
         visit_exactly(w, found, e, low)
-    while low < 1 and not (found.stops or found.count + 5 * WATCHED > event_room() or w.events.lost):
+    while low < 1 and not (found.stops or found.count + 5 * EVENT_COUNT > event_room() or w.events.lost):
         high = 1.0 if width >= 1 - low else low + width
         w.events.lost = w.halted
         if not resolves_events(w, low, high):
             width = (high - low) / 2
             continue
-        for e in range(WATCHED):
+        for e in range(EVENT_COUNT):
             if first(w.events.share[e]) < low and first(w.events.trend[e] * w.events.next_trend[e]) <= 0:
                 visit_exactly(w, found, e, low)
             value, noise, w.events.trend[e] = first(w.events.last[e]), first(w.events.noise[e]), w.events.next_trend[e]
             if high < 1 and not fabs(value) <= SWITCH_MARGIN * noise + doubt_at(w, e, high):
                 visit(w, found, e, high, value, noise)
         low, width = high, 2 * width
-    for e in range(WATCHED):
+    for e in range(EVENT_COUNT):
         visit_exactly(w, found, e, low)
     return low
 
@@ -7045,8 +7076,8 @@ cdef double search_events(Work* w, FoundEvents* found, double low) noexcept nogi
 cdef void keep_those_before_the_stop(Work* w, FoundEvents* found) noexcept nogil:
     # With them go any that rounding alone puts after it.
     cdef Py_ssize_t e, j, d, size = row_size(w) + 1, count = found.count
-    cdef double before[WATCHED + 1]
-    cdef double after[WATCHED + 1]
+    cdef double before[EVENT_COUNT + 1]
+    cdef double after[EVENT_COUNT + 1]
     cdef double h = w.path.length
     cdef double* rows = found.rows
     cdef bint known
@@ -7056,11 +7087,11 @@ cdef void keep_those_before_the_stop(Work* w, FoundEvents* found) noexcept nogil
             for d in range(size):
                 rows[found.count * size + d] = rows[j * size + d]
             found.count += 1
-    for j in range(2 if WATCHED > 1 else 0):
+    for j in range(2 if EVENT_COUNT > 1 else 0):
         watch_output(w, found.stop + HALF_DIGITS if j else greater(found.stop - HALF_DIGITS, 0.0))
-        for e in range(WATCHED):
+        for e in range(EVENT_COUNT):
             before[e], after[e] = after[e] if j else 0.0, first(w.search.values[e])
-    for e in range(WATCHED if WATCHED > 1 else 0):
+    for e in range(EVENT_COUNT if EVENT_COUNT > 1 else 0):
         known = False
         for j in range(found.count):
             known = known or (rows[j * size] == e and (found.stop_time - rows[j * size + 1]) / h < HALF_DIGITS)
@@ -7075,9 +7106,9 @@ cdef void arm_events(Work* w) noexcept nogil:
     clear(w.nearby, state_size(w))
     w.path.length = 0.0
     watch_point(w, EVENT_FORMULAS, w.here, time_at(w, w.here), w.nearby, w.search.values)
-    for e in range(WATCHED):
+    for e in range(EVENT_COUNT):
         if fabs(first(w.search.values[e])) > SWITCH_MARGIN * EPS * first(w.search.noise[e]):
-            w.events.sides[e] = splat(copysign(1.0, first(w.search.values[e])))
+            w.events.kept_sign[e] = splat(copysign(1.0, first(w.search.values[e])))
 
 
 cdef bint find_events(Work* w, Slice* plan, FoundEvents* found) noexcept nogil:
@@ -7085,12 +7116,12 @@ cdef bint find_events(Work* w, Slice* plan, FoundEvents* found) noexcept nogil:
     # the same step again, and goes on from where this one has come to.
     cdef double h = fabs(w.path.length)
     w.events.lost, found.stops, found.stop = False, False, INFINITY
-    copy(w.events.side, w.events.sides, WATCHED)
+    copy(w.events.sign, w.events.kept_sign, EVENT_COUNT)
     find_doubts(w, EVENT_FORMULAS)
     while first(w.head[SEARCHED]) < h and not (found.stops or w.events.lost):
         if events_written(w) + event_room() > plan.event_room:
             w.resumable[EVENTS], w.resumable[SEARCHED] = w.head[EVENTS], w.head[SEARCHED]
-            copy(w.events.sides, w.events.side, WATCHED)
+            copy(w.events.kept_sign, w.events.sign, EVENT_COUNT)
             return False
         found.rows, found.count = plan.events + events_written(w) * (row_size(w) + 1), 0
         w.head[SEARCHED] = splat(h * search_events(w, found, first(w.head[SEARCHED]) / h))
@@ -7119,12 +7150,13 @@ cdef void start_run(Work* w) noexcept nogil:
     if DRIVEN:
         account_at(w, w.here)[<int>AIM] = w.target[0]
     w.head[STARTED], w.head[FIRST_ENERGY], w.head[CONTRACTION] = splat(1.0), energy_at(w, w.here), splat(1.0)
-    if WATCHED and MEMBERS == 1:
+    if EVENT_COUNT and MEMBERS == 1:
         arm_events(w)
 
 
 cdef int keep_times(Work* w, Slice* plan, double t, double h, double end) noexcept nogil:
-    # Write the rows of `times` up to `end`, where w.next is. Gives the run's status if it ended there.
+    # Write the rows of `times` up to `end`, where w.next is. Gives FINISHED if all are written, RUNNING if the
+    # buffer is full, or else the cause of a failure.
     cdef double time
     cdef real* point
     while first(w.head[ROWS]) < plan.time_count:
@@ -7208,13 +7240,13 @@ cdef int attend_to_step(Work* w, Slice* plan, double t, double until, Attempt* s
         copy(w.kept, w.controller.stages, stages_size(w))
         copy(w.next, w.output, point_size(w))
         step.h, step.end, step.verdict, step.on_break = until - t, until, CLEAR, False
-        if WATCHED:
+        if EVENT_COUNT:
             find_allowance(w, step.h, w.kept)
             set_step_path(w, step.h, step.stiff)
-    if JUMPS and not IMPULSES and w.adaptive and (step.on_break or step.end == until):
+    if BREAK_JUMPS and not IMPULSES and w.adaptive and (step.on_break or step.end == until):
         measure_as(w, w.next, NULL)
     found.stops = False
-    if WATCHED:
+    if EVENT_COUNT:
         found.start, found.end, found.passed = t, step.end, plan.passed
         found.ends_on_impulse = IMPULSES and w.adaptive and step.verdict == LANDED
         if not find_events(w, plan, &found):
@@ -7244,8 +7276,8 @@ cdef inline void commit(Work* w, Attempt* step) noexcept nogil:
         w.here[d] = choose(w.alive, w.next[d], w.here[d]) if MEMBERS > 1 else w.next[d]
     for d in range(stages_size(w)):
         w.last[d] = choose(w.alive, w.kept[d], splat(0.0)) if MEMBERS > 1 else w.kept[d]
-    if WATCHED:
-        copy(w.events.sides, w.events.side, WATCHED)
+    if EVENT_COUNT:
+        copy(w.events.kept_sign, w.events.sign, EVENT_COUNT)
         w.head[SEARCHED] = larger(splat(0.0), w.head[SEARCHED] - fabs(step.h))
     if MEMBERS == 1 and w.adaptive:
         keep_scales(w, step.h)
@@ -7260,7 +7292,7 @@ cdef inline int cross_at_the_end(Work* w, Attempt* step) noexcept nogil:
         w.head[CEILING] = splat(0.0)
         status = cross_switch(w, w.far, step.landing.number)
     if BREAKS and step.on_break and status == RUNNING:
-        if JUMPS and not IMPULSES:
+        if BREAK_JUMPS and not IMPULSES:
             measure_as(w, w.here, w.switches.sides)
         status = cross_break(w, step.beyond_break)
     return status
@@ -7281,7 +7313,7 @@ cdef inline int fixed_step_of_run(Work* w, Slice* plan, Attempt* step) noexcept 
     cdef bint jumps = False
     aim_at(w, step.h, step.end)
     predict(w, w.last, 1.0, step.h / plan.step)
-    if HISTORY and step.h == plan.step:
+    if DIFFERENCES and step.h == plan.step:
         anticipate(w)
     failed = fixed_step(w, step.h, w.next, True)
     if w.lacking or any_member(failed):
@@ -7291,7 +7323,7 @@ cdef inline int fixed_step_of_run(Work* w, Slice* plan, Attempt* step) noexcept 
         elif not (jumps and SPLITS):
             return fail(w, step.h, w.cause)
     copy(w.kept, w.k, stages_size(w))
-    if MEMBERS == 1 and not jumps and (WATCHED or SPLITS or may_hide_a_jump(w, step.h)):
+    if MEMBERS == 1 and not jumps and (EVENT_COUNT or SPLITS or may_hide_a_jump(w, step.h)):
         jumps = follow_fixed_step(w, step.h)
     if not jumps:
         return GOES_ON
@@ -7321,7 +7353,7 @@ cdef bint follow_fixed_step(Work* w, double h) noexcept nogil:
 
 
 cdef inline bint buffers_are_full(Work* w, Slice* plan) noexcept nogil:
-    return rows_written(w) >= plan.row_room or (WATCHED and events_written(w) + event_room() > plan.event_room)
+    return rows_written(w) >= plan.row_room or (EVENT_COUNT and events_written(w) + event_room() > plan.event_room)
 
 
 cdef int advance(Work* w, Slice* plan) noexcept nogil:
@@ -7373,7 +7405,7 @@ cdef int advance(Work* w, Slice* plan) noexcept nogil:
             t = plan.start + steps * plan.step
             set_time(w, w.here, t)
             status, step.end = fixed_step_of_run(w, plan, &step), until
-        if status == GOES_ON and (WATCHED or plan.has_times or (MEMBERS == 1 and w.adaptive)):
+        if status == GOES_ON and (EVENT_COUNT or plan.has_times or (MEMBERS == 1 and w.adaptive)):
             status = attend_to_step(w, plan, t, until, &step)
         if status == TRIES_AGAIN:
             continue
@@ -7389,10 +7421,11 @@ cdef int advance(Work* w, Slice* plan) noexcept nogil:
             return STOPPED if status == STOPPED else FINISHED
         if MEMBERS == 1 and w.adaptive:
             if SWITCHES and step.verdict == LANDED:
+                # Keep a point just past the switch, since `commit` moves the path's origin.
                 move_along_path(w, splat(step.landing.beyond))
                 copy(w.far, w.path.point, point_size(w))
         else:
-            if HISTORY:
+            if DIFFERENCES:
                 remember(w)
             if SPLITS:
                 # The next step finds its sides at its own start.
@@ -7470,7 +7503,7 @@ cdef void open_search(Work* w, const real* found) noexcept nogil:
     w.switches.ends[0], w.switches.ends[1] = as_integer(first(found[<int>TIME_SIDES_EXTENT])), slots
     w.search.counts[<int>TIME_SWITCHES] = as_integer(first(found[<int>TIME_CLEARANCES_EXTENT]))
     w.search.counts[<int>STATE_SWITCHES] = as_integer(first(found[<int>STATE_CLEARANCES_EXTENT]))
-    w.search.counts[<int>EVENT_FORMULAS] = WATCHED
+    w.search.counts[<int>EVENT_FORMULAS] = EVENT_COUNT
     most = max(slots, w.search.counts[0], w.search.counts[1], w.search.counts[2])
     w.search.memory = allocate(<double>most * ((SAMPLE_BLOCKS + 2) * sizeof(real) + 2 * sizeof(double)))
     if w.search.memory:
@@ -7526,7 +7559,7 @@ cdef int open_work(Opening* opening) noexcept nogil:
         lay_out(w, w.scratch + scratch)
     if SEARCHES and MEMBERS == 1:
         open_search(w, found)
-        if WATCHED and not w.search.memory:
+        if EVENT_COUNT and not w.search.memory:
             return NO_MEMORY
     fill_tables(w)
     reset_units(w)
@@ -7595,9 +7628,9 @@ cdef extern from *:
     #define LDG_SERIES_TERMS 48
     #define LDG_STAGES 1
     #define LDG_POINTS 0
-    #define LDG_HISTORY 6
+    #define LDG_DIFFERENCES 6
     #define LDG_INTEGRALS 1
-    #define LDG_WATCHED 0
+    #define LDG_EVENT_COUNT 0
     #define LDG_SAMPLES 16
     #define LDG_FAMILY 0
     #define LDG_STATE 4
@@ -7614,7 +7647,7 @@ cdef extern from *:
     #define LDG_ACCOUNTS 0
     #define LDG_SIGNALS 0
     #define LDG_BREAKS 0
-    #define LDG_JUMPS 0
+    #define LDG_BREAK_JUMPS 0
     #define LDG_TABLES 0
     #define LDG_MAY_WEIGH 1
     #define LDG_MUST_WEIGH 0
@@ -7654,7 +7687,7 @@ cdef extern from *:
     #define LDG_INDEPENDENCE (LDG_INTEGRALS + 1)
     #define LDG_SUMS (LDG_INTEGRALS + 2 + LDG_DRIVEN)
     #define LDG_PROBED (5 + LDG_TIMED)
-    #define LDG_SEARCHES (LDG_WATCHED + LDG_SWITCHES + LDG_BREAKS > 0)
+    #define LDG_SEARCHES (LDG_EVENT_COUNT + LDG_SWITCHES + LDG_BREAKS > 0)
     static const double LDG_NODES[] = {
         0.5};
     static const double LDG_WEIGHTS[] = {
@@ -8259,9 +8292,9 @@ cdef extern from *:
         LDG_SIZED(scale, LDG_TANGENT);
         LDG_SIZED(largest, LDG_TANGENT);
         LDG_SIZED(push, LDG_GAUSS_SEIDEL * LDG_BLOCKS * LDG_TANGENT);
-        LDG_SIZED(fineness, LDG_GAUSS_SEIDEL * LDG_TANGENT);
+        LDG_SIZED(inverse_scale, LDG_GAUSS_SEIDEL * LDG_TANGENT);
         ldg_real change;
-        ldg_real motion;
+        ldg_real relative_size;
         ldg_mask failed;
         double residual;
         double stiffness;
@@ -8282,8 +8315,8 @@ cdef extern from *:
         ldg_real excess[3];
         LDG_SIZED(peak, LDG_TANGENT);
         LDG_SIZED(largest, LDG_TANGENT);
-        LDG_SIZED(borrowed, LDG_TANGENT);
-        LDG_SIZED(measured, LDG_TANGENT);
+        LDG_SIZED(noise_floor, LDG_TANGENT);
+        LDG_SIZED(measured_floor, LDG_TANGENT);
         LDG_SIZED(atol, LDG_TANGENT);
         LDG_SIZED(units, LDG_UNITS * 3 * LDG_TANGENT);
         LDG_SIZED(trial_peak, LDG_TANGENT);
@@ -8335,14 +8368,14 @@ cdef extern from *:
         ldg_flag stored;
     } ldg_Switches;
     typedef struct {
-        ldg_real sides[LDG_WATCHED];
-        ldg_real side[LDG_WATCHED];
-        ldg_real share[LDG_WATCHED];
-        ldg_real value[LDG_WATCHED];
-        ldg_real trend[LDG_WATCHED];
-        ldg_real next_trend[LDG_WATCHED];
-        ldg_real last[LDG_WATCHED];
-        ldg_real noise[LDG_WATCHED];
+        ldg_real kept_sign[LDG_EVENT_COUNT];
+        ldg_real sign[LDG_EVENT_COUNT];
+        ldg_real share[LDG_EVENT_COUNT];
+        ldg_real value[LDG_EVENT_COUNT];
+        ldg_real trend[LDG_EVENT_COUNT];
+        ldg_real next_trend[LDG_EVENT_COUNT];
+        ldg_real last[LDG_EVENT_COUNT];
+        ldg_real noise[LDG_EVENT_COUNT];
         ldg_flag lost;
     } ldg_Events;
     typedef struct {
@@ -8351,7 +8384,7 @@ cdef extern from *:
         ldg_real constant[LDG_CONSTANTS + 1];
         ldg_real target[LDG_INTEGRALS];
         ldg_real band[LDG_INTEGRALS];
-        ldg_real blur[2];
+        ldg_real time_rounding[2];
         ldg_real reached[LDG_INTEGRALS + 1];
         ldg_real stage_totals[LDG_BLOCKS * LDG_SUMS];
         ldg_real totals[LDG_SUMS];
@@ -8376,7 +8409,7 @@ cdef extern from *:
         ldg_real guess[LDG_BLOCKS * LDG_STAGES];
         ldg_real guess_of_end[LDG_BLOCKS];
         ldg_real axes[LDG_DIRECTIONS * LDG_DENSE_SIZE];
-        ldg_real slope[LDG_DIRECTIONS * LDG_DENSE_SIZE];
+        ldg_real jacobian[LDG_DIRECTIONS * LDG_DENSE_SIZE];
         ldg_real inverse[2 * LDG_BLOCKS * LDG_DENSE_SIZE * LDG_DENSE_SIZE];
         ldg_real shared[LDG_BLOCKS * LDG_SHARED];
         LDG_SIZED(here, LDG_STATE + 2 * LDG_INTEGRALS + LDG_CARRIES * LDG_STATE + LDG_ACCOUNTS * LDG_ACCOUNT);
@@ -8386,7 +8419,7 @@ cdef extern from *:
         LDG_SIZED(nearby, LDG_STATE + 2 * LDG_INTEGRALS + LDG_CARRIES * LDG_STATE + LDG_ACCOUNTS * LDG_ACCOUNT);
         LDG_SIZED(k, LDG_BLOCKS * LDG_TANGENT);
         LDG_SIZED(kept, LDG_BLOCKS * LDG_TANGENT);
-        LDG_SIZED(last, (1 + LDG_HISTORY) * LDG_BLOCKS * LDG_TANGENT);
+        LDG_SIZED(last, (1 + LDG_DIFFERENCES) * LDG_BLOCKS * LDG_TANGENT);
         LDG_SIZED(foreseen, LDG_BLOCKS * LDG_TANGENT);
         LDG_SIZED(f, LDG_BLOCKS * LDG_TANGENT);
         LDG_SIZED(far, LDG_STATE + 2 * LDG_INTEGRALS + LDG_CARRIES * LDG_STATE + LDG_ACCOUNTS * LDG_ACCOUNT);
@@ -8565,7 +8598,7 @@ cdef extern from *:
     LDG_INLINE ldg_Peak ldg_renew(ldg_Work *w, ldg_Input x, double h, ldg_mask live, int half, ldg_Peak change) {
         const Py_ssize_t n = LDG_TANGENTS, size = LDG_STATES, *order = w->order;
         const Py_ssize_t start = half ? LDG_FIRST_HALF : 0, stop = half ? n : LDG_FIRST_HALF;
-        ldg_real *f = w->f, *push = w->iteration.push, *fineness = w->iteration.fineness;
+        ldg_real *f = w->f, *push = w->iteration.push, *inverse_scale = w->iteration.inverse_scale;
         ldg_real *k = w->k, *states = w->states;
         LDG_HOLD(held, w->gauss);
         LDG_EACH_COORDINATE (Py_ssize_t j = start; j < stop; j++) {
@@ -8576,7 +8609,7 @@ cdef extern from *:
                 moved = b ? moved + ldg_magnitude(value - old) : ldg_magnitude(value - old);
                 k[b * n + d] = stages[b] = LDG_MEMBERS > 1 ? ldg_choose(live, value, old) : value;
             }
-            change = ldg_topped(change, moved * fineness[d]);
+            change = ldg_topped(change, moved * inverse_scale[d]);
             ldg_place_stages(w->gauss, held, stages, x[at], size, states + at);
         }
         return change;
@@ -8633,351 +8666,391 @@ _DESCRIPTION = (
     "false}],\"events\":[],\"dissipative\":false,\"balance\":\"\",\"splits\":fa"
     "lse,\"fixed_step_notices\":[],\"indices\":[],\"defaults\":{\"inertia\":["
     "1.0,5.0,60.0],\"v0\":[1.0,0.5,-1.0]},\"attached\":{\"structure\":\"deea"
-    "44106eda332bff4973743bc3a2ea6e8d1d3f642c1679a7b1816d399aa390\",\"c"
-    "hecks\":{\"index_keys\":{},\"factors\":[{\"names\":[\"q\"],\"widths\":[4],\""
-    "dimension\":3,\"family\":false,\"space\":\"S3\",\"flat\":false,\"rule\":\"\"}"
-    "],\"bounds\":[],\"inertias\":[],\"claims\":[{\"key\":\"vector_field: q\",\""
-    "claim\":\"q stays on S3\",\"kind\":\"equal\",\"root\":\"claim 0\",\"messages"
-    "\":[\"vector_field takes q off S3: it leaves its space {where}, wi"
-    "th a rate of {a} where the tangent part has {b}; give d/dt of th"
-    "e variable as it is stored\",\"vector_field takes q off S3: it lea"
-    "ves its space {where}, with a rate of {a} where the tangent part"
-    " has {b}; give d/dt of the variable as it is stored\",\"vector_fie"
-    "ld takes q off S3: it leaves its space {where}, with a rate of {"
-    "a} where the tangent part has {b}; give d/dt of the variable as "
-    "it is stored\",\"vector_field takes q off S3: it leaves its space "
-    "{where}, with a rate of {a} where the tangent part has {b}; give"
-    " d/dt of the variable as it is stored\"]},{\"key\":\"vector_field\",\""
-    "claim\":\"vector_field keeps H\",\"kind\":\"equal\",\"root\":\"claim 1\",\"m"
-    "essages\":[\"vector_field does not keep H: dH/dt is {a} {where}; p"
-    "ut drag and drives under `forces`, or give a bivector with `diss"
-    "ipation`, or else correct the field or the hamiltonian\"]}],\"indi"
-    "ces\":[],\"masses\":[],\"timed\":false,\"has_energy\":true,\"program\":{\""
-    "nodes\":[[\"source\",[\"state\",\"q\"],[],[]],[\"integer\",0,[],[]],[\"loa"
-    "d\",null,[0,1],[]],[\"source\",[\"noise\",\"0\"],[],[]],[\"load\",null,[3"
-    ",1],[]],[\"mul\",null,[4,4],[]],[\"integer\",1,[],[]],[\"load\",null,["
-    "3,6],[]],[\"mul\",null,[7,7],[]],[\"add\",null,[5,8],[]],[\"integer\","
-    "2,[],[]],[\"load\",null,[3,10],[]],[\"mul\",null,[11,11],[]],[\"add\","
-    "null,[9,12],[]],[\"scale\",0.25,[13],[]],[\"stumpff\",0,[14],[]],[\"m"
-    "ul\",null,[2,15],[]],[\"stumpff\",1,[14],[]],[\"load\",null,[0,10],[]"
-    "],[\"mul\",null,[18,7],[]],[\"load\",null,[0,6],[]],[\"mul\",null,[20,"
-    "4],[]],[\"add\",null,[19,21],[]],[\"integer\",3,[],[]],[\"load\",null,"
-    "[0,23],[]],[\"mul\",null,[24,11],[]],[\"add\",null,[22,25],[]],[\"mul"
-    "\",null,[17,26],[]],[\"scale\",0.5,[27],[]],[\"sub\",null,[16,28],[]]"
-    ",[\"mul\",null,[18,11],[]],[\"mul\",null,[24,7],[]],[\"mul\",null,[2,4"
-    "],[]],[\"add\",null,[31,32],[]],[\"sub\",null,[30,33],[]],[\"mul\",nul"
-    "l,[17,34],[]],[\"scale\",0.5,[35],[]],[\"mul\",null,[20,15],[]],[\"su"
-    "b\",null,[36,37],[]],[\"scale\",-1.0,[38],[]],[\"mul\",null,[2,7],[]]"
-    ",[\"mul\",null,[20,11],[]],[\"add\",null,[40,41],[]],[\"mul\",null,[24"
-    ",4],[]],[\"sub\",null,[42,43],[]],[\"mul\",null,[17,44],[]],[\"scale\""
-    ",0.5,[45],[]],[\"mul\",null,[18,15],[]],[\"add\",null,[46,47],[]],[\""
-    "mul\",null,[24,15],[]],[\"mul\",null,[20,7],[]],[\"mul\",null,[18,4],"
-    "[]],[\"mul\",null,[2,11],[]],[\"add\",null,[51,52],[]],[\"sub\",null,["
-    "50,53],[]],[\"mul\",null,[17,54],[]],[\"scale\",0.5,[55],[]],[\"sub\","
-    "null,[49,56],[]],[\"number\",1.0,[],[]],[\"mul\",null,[20,20],[]],[\""
-    "mul\",null,[2,2],[]],[\"add\",null,[59,60],[]],[\"mul\",null,[18,18],"
-    "[]],[\"mul\",null,[24,24],[]],[\"add\",null,[62,63],[]],[\"add\",null,"
-    "[61,64],[]],[\"norm\",null,[65],[]],[\"sub\",null,[58,66],[]],[\"abs\""
-    ",null,[67],[]],[\"sub\",null,[65,58],[]],[\"mul\",null,[69,2],[]],[\""
-    "scale\",0.5,[70],[]],[\"sub\",null,[2,71],[]],[\"mul\",null,[69,20],["
-    "]],[\"scale\",0.5,[73],[]],[\"sub\",null,[20,74],[]],[\"mul\",null,[69"
-    ",18],[]],[\"scale\",0.5,[76],[]],[\"sub\",null,[77,18],[]],[\"scale\","
-    "-1.0,[78],[]],[\"mul\",null,[69,24],[]],[\"scale\",0.5,[80],[]],[\"su"
-    "b\",null,[24,81],[]],[\"source\",[\"parameter\",\"inertia\"],[],[]],[\"l"
-    "oad\",null,[83,10],[]],[\"reciprocal\",null,[84],[]],[\"load\",null,["
-    "83,6],[]],[\"source\",[\"parameter\",\"v0\"],[],[]],[\"load\",null,[87,6"
-    "],[]],[\"mul\",null,[86,88],[]],[\"mul\",null,[24,18],[]],[\"mul\",nul"
-    "l,[2,20],[]],[\"sub\",null,[90,91],[]],[\"mul\",null,[89,92],[]],[\"l"
-    "oad\",null,[83,1],[]],[\"load\",null,[87,1],[]],[\"mul\",null,[94,95]"
-    ",[]],[\"mul\",null,[24,20],[]],[\"mul\",null,[2,18],[]],[\"add\",null,"
-    "[97,98],[]],[\"mul\",null,[96,99],[]],[\"add\",null,[93,100],[]],[\"s"
-    "cale\",2.0,[101],[]],[\"load\",null,[87,10],[]],[\"mul\",null,[84,103"
-    "],[]],[\"add\",null,[62,59],[]],[\"scale\",2.0,[105],[]],[\"sub\",null"
-    ",[106,58],[]],[\"mul\",null,[104,107],[]],[\"sub\",null,[102,108],[]"
-    "],[\"mul\",null,[85,109],[]],[\"mul\",null,[24,110],[]],[\"reciprocal"
-    "\",null,[94],[]],[\"scale\",2.0,[64],[]],[\"sub\",null,[113,58],[]],["
-    "\"mul\",null,[96,114],[]],[\"mul\",null,[20,18],[]],[\"mul\",null,[24,"
-    "2],[]],[\"add\",null,[116,117],[]],[\"mul\",null,[89,118],[]],[\"sub\""
-    ",null,[97,98],[]],[\"mul\",null,[104,120],[]],[\"add\",null,[119,121"
-    "],[]],[\"scale\",2.0,[122],[]],[\"sub\",null,[115,123],[]],[\"mul\",nu"
-    "ll,[112,124],[]],[\"mul\",null,[125,20],[]],[\"reciprocal\",null,[86"
-    "],[]],[\"add\",null,[59,63],[]],[\"scale\",2.0,[128],[]],[\"sub\",null"
-    ",[129,58],[]],[\"mul\",null,[89,130],[]],[\"sub\",null,[116,117],[]]"
-    ",[\"mul\",null,[96,132],[]],[\"add\",null,[90,91],[]],[\"mul\",null,[1"
-    "04,134],[]],[\"add\",null,[133,135],[]],[\"scale\",2.0,[136],[]],[\"s"
-    "ub\",null,[131,137],[]],[\"mul\",null,[127,138],[]],[\"mul\",null,[18"
-    ",139],[]],[\"add\",null,[126,140],[]],[\"sub\",null,[111,141],[]],[\""
-    "scale\",-0.5,[142],[]],[\"mul\",null,[110,20],[]],[\"mul\",null,[2,13"
-    "9],[]],[\"mul\",null,[24,125],[]],[\"add\",null,[145,146],[]],[\"add\""
-    ",null,[144,147],[]],[\"mul\",null,[2,148],[]],[\"mul\",null,[18,142]"
-    ",[]],[\"sub\",null,[149,150],[]],[\"mul\",null,[125,18],[]],[\"mul\",n"
-    "ull,[20,139],[]],[\"mul\",null,[2,110],[]],[\"sub\",null,[153,154],["
-    "]],[\"sub\",null,[152,155],[]],[\"mul\",null,[156,20],[]],[\"mul\",nul"
-    "l,[24,139],[]],[\"mul\",null,[2,125],[]],[\"mul\",null,[110,18],[]],"
-    "[\"sub\",null,[159,160],[]],[\"sub\",null,[158,161],[]],[\"mul\",null,"
-    "[24,162],[]],[\"sub\",null,[157,163],[]],[\"add\",null,[151,164],[]]"
-    ",[\"mul\",null,[18,165],[]],[\"mul\",null,[156,18],[]],[\"mul\",null,["
-    "24,148],[]],[\"add\",null,[167,168],[]],[\"mul\",null,[2,162],[]],[\""
-    "mul\",null,[20,142],[]],[\"add\",null,[170,171],[]],[\"add\",null,[16"
-    "9,172],[]],[\"mul\",null,[173,20],[]],[\"sub\",null,[166,174],[]],[\""
-    "mul\",null,[20,148],[]],[\"mul\",null,[162,18],[]],[\"add\",null,[176"
-    ",177],[]],[\"mul\",null,[2,156],[]],[\"mul\",null,[24,142],[]],[\"add"
-    "\",null,[179,180],[]],[\"sub\",null,[178,181],[]],[\"mul\",null,[182,"
-    "24],[]],[\"add\",null,[175,183],[]],[\"scale\",0.5,[184],[]],[\"scale"
-    "\",0.5,[162],[]],[\"mul\",null,[2,173],[]],[\"mul\",null,[24,165],[]]"
-    ",[\"sub\",null,[187,188],[]],[\"mul\",null,[182,18],[]],[\"add\",null,"
-    "[189,190],[]],[\"scale\",0.5,[191],[]],[\"scale\",-0.5,[148],[]],[\"m"
-    "ul\",null,[182,20],[]],[\"mul\",null,[2,165],[]],[\"add\",null,[194,1"
-    "95],[]],[\"mul\",null,[24,173],[]],[\"add\",null,[196,197],[]],[\"sca"
-    "le\",-0.5,[198],[]],[\"scale\",0.5,[156],[]],[\"mul\",null,[20,165],["
-    "]],[\"mul\",null,[182,2],[]],[\"mul\",null,[173,18],[]],[\"sub\",null,"
-    "[202,203],[]],[\"sub\",null,[201,204],[]],[\"scale\",0.5,[205],[]],["
-    "\"mul\",null,[127,127],[]],[\"abs\",null,[86],[]],[\"mul\",null,[207,2"
-    "08],[]],[\"abs\",null,[138],[]],[\"mul\",null,[209,210],[]],[\"abs\",n"
-    "ull,[127],[]],[\"abs\",null,[103],[]],[\"abs\",null,[84],[]],[\"mul\","
-    "null,[213,214],[]],[\"abs\",null,[134],[]],[\"mul\",null,[215,216],["
-    "]],[\"scale\",2.0,[217],[]],[\"abs\",null,[104],[]],[\"source\",[\"size"
-    "\",\"q\"],[],[]],[\"load\",null,[220,10],[]],[\"abs\",null,[24],[]],[\"m"
-    "ul\",null,[221,222],[]],[\"abs\",null,[18],[]],[\"load\",null,[220,23"
-    "],[]],[\"mul\",null,[224,225],[]],[\"add\",null,[223,226],[]],[\"abs\""
-    ",null,[2],[]],[\"load\",null,[220,6],[]],[\"mul\",null,[228,229],[]]"
-    ",[\"load\",null,[220,1],[]],[\"abs\",null,[20],[]],[\"mul\",null,[231,"
-    "232],[]],[\"add\",null,[230,233],[]],[\"add\",null,[227,234],[]],[\"m"
-    "ul\",null,[219,235],[]],[\"add\",null,[218,236],[]],[\"abs\",null,[96"
-    "],[]],[\"mul\",null,[228,225],[]],[\"mul\",null,[222,231],[]],[\"add\""
-    ",null,[239,240],[]],[\"mul\",null,[224,229],[]],[\"mul\",null,[221,2"
-    "32],[]],[\"add\",null,[242,243],[]],[\"add\",null,[241,244],[]],[\"mu"
-    "l\",null,[238,245],[]],[\"abs\",null,[94],[]],[\"abs\",null,[95],[]],"
-    "[\"mul\",null,[247,248],[]],[\"abs\",null,[132],[]],[\"mul\",null,[249"
-    ",250],[]],[\"scale\",2.0,[251],[]],[\"add\",null,[246,252],[]],[\"add"
-    "\",null,[237,253],[]],[\"scale\",2.0,[254],[]],[\"abs\",null,[89],[]]"
-    ",[\"abs\",null,[130],[]],[\"mul\",null,[222,225],[]],[\"mul\",null,[22"
-    "9,232],[]],[\"add\",null,[258,259],[]],[\"scale\",4.0,[260],[]],[\"ad"
-    "d\",null,[257,261],[]],[\"mul\",null,[256,262],[]],[\"abs\",null,[88]"
-    ",[]],[\"mul\",null,[264,208],[]],[\"mul\",null,[265,257],[]],[\"scale"
-    "\",2.0,[266],[]],[\"add\",null,[263,267],[]],[\"add\",null,[255,268],"
-    "[]],[\"mul\",null,[212,269],[]],[\"add\",null,[211,270],[]],[\"mul\",n"
-    "ull,[271,224],[]],[\"abs\",null,[139],[]],[\"mul\",null,[273,221],[]"
-    "],[\"add\",null,[272,274],[]],[\"abs\",null,[112],[]],[\"abs\",null,[1"
-    "14],[]],[\"mul\",null,[249,277],[]],[\"scale\",2.0,[278],[]],[\"mul\","
-    "null,[221,224],[]],[\"add\",null,[258,280],[]],[\"scale\",4.0,[281],"
-    "[]],[\"add\",null,[277,282],[]],[\"mul\",null,[238,283],[]],[\"add\",n"
-    "ull,[279,284],[]],[\"abs\",null,[118],[]],[\"mul\",null,[265,286],[]"
-    "],[\"scale\",2.0,[287],[]],[\"mul\",null,[256,245],[]],[\"add\",null,["
-    "288,289],[]],[\"abs\",null,[120],[]],[\"mul\",null,[215,291],[]],[\"s"
-    "cale\",2.0,[292],[]],[\"mul\",null,[228,221],[]],[\"mul\",null,[224,2"
-    "31],[]],[\"add\",null,[294,295],[]],[\"mul\",null,[222,229],[]],[\"mu"
-    "l\",null,[232,225],[]],[\"add\",null,[297,298],[]],[\"add\",null,[296"
-    ",299],[]],[\"mul\",null,[219,300],[]],[\"add\",null,[293,301],[]],[\""
-    "add\",null,[290,302],[]],[\"scale\",2.0,[303],[]],[\"add\",null,[285,"
-    "304],[]],[\"mul\",null,[276,305],[]],[\"mul\",null,[112,112],[]],[\"m"
-    "ul\",null,[307,247],[]],[\"abs\",null,[124],[]],[\"mul\",null,[308,30"
-    "9],[]],[\"add\",null,[306,310],[]],[\"mul\",null,[311,232],[]],[\"abs"
-    "\",null,[125],[]],[\"mul\",null,[313,229],[]],[\"add\",null,[312,314]"
-    ",[]],[\"add\",null,[275,315],[]],[\"abs\",null,[110],[]],[\"mul\",null"
-    ",[317,225],[]],[\"mul\",null,[85,85],[]],[\"mul\",null,[319,214],[]]"
-    ",[\"abs\",null,[109],[]],[\"mul\",null,[320,321],[]],[\"abs\",null,[85"
-    "],[]],[\"abs\",null,[92],[]],[\"mul\",null,[265,324],[]],[\"scale\",2."
-    "0,[325],[]],[\"mul\",null,[256,235],[]],[\"add\",null,[326,327],[]],"
-    "[\"abs\",null,[99],[]],[\"mul\",null,[249,329],[]],[\"scale\",2.0,[330"
-    "],[]],[\"mul\",null,[238,300],[]],[\"add\",null,[331,332],[]],[\"add\""
-    ",null,[328,333],[]],[\"scale\",2.0,[334],[]],[\"abs\",null,[107],[]]"
-    ",[\"add\",null,[259,280],[]],[\"scale\",4.0,[337],[]],[\"add\",null,[3"
-    "36,338],[]],[\"mul\",null,[219,339],[]],[\"mul\",null,[215,336],[]],"
-    "[\"scale\",2.0,[341],[]],[\"add\",null,[340,342],[]],[\"add\",null,[33"
-    "5,343],[]],[\"mul\",null,[323,344],[]],[\"add\",null,[322,345],[]],["
-    "\"mul\",null,[346,222],[]],[\"add\",null,[318,347],[]],[\"add\",null,["
-    "316,348],[]],[\"abs\",null,[142],[]],[\"add\",null,[349,350],[]],[\"s"
-    "cale\",0.5,[351],[]],[\"mul\",null,[228,271],[]],[\"mul\",null,[273,2"
-    "31],[]],[\"add\",null,[353,354],[]],[\"mul\",null,[313,225],[]],[\"mu"
-    "l\",null,[222,311],[]],[\"add\",null,[356,357],[]],[\"add\",null,[355"
-    ",358],[]],[\"mul\",null,[229,317],[]],[\"mul\",null,[346,232],[]],[\""
-    "add\",null,[360,361],[]],[\"add\",null,[359,362],[]],[\"mul\",null,[3"
-    "63,232],[]],[\"abs\",null,[148],[]],[\"mul\",null,[365,229],[]],[\"ad"
-    "d\",null,[364,366],[]],[\"mul\",null,[273,225],[]],[\"mul\",null,[271"
-    ",222],[]],[\"add\",null,[368,369],[]],[\"mul\",null,[221,317],[]],[\""
-    "mul\",null,[346,224],[]],[\"add\",null,[371,372],[]],[\"mul\",null,[3"
-    "13,231],[]],[\"mul\",null,[228,311],[]],[\"add\",null,[374,375],[]],"
-    "[\"add\",null,[373,376],[]],[\"add\",null,[370,377],[]],[\"mul\",null,"
-    "[378,224],[]],[\"abs\",null,[162],[]],[\"mul\",null,[221,380],[]],[\""
-    "add\",null,[379,381],[]],[\"add\",null,[367,382],[]],[\"mul\",null,[3"
-    "50,225],[]],[\"mul\",null,[222,349],[]],[\"add\",null,[384,385],[]],"
-    "[\"mul\",null,[221,313],[]],[\"mul\",null,[224,311],[]],[\"add\",null,"
-    "[387,388],[]],[\"mul\",null,[231,317],[]],[\"mul\",null,[228,346],[]"
-    "],[\"add\",null,[390,391],[]],[\"mul\",null,[273,229],[]],[\"mul\",nul"
-    "l,[271,232],[]],[\"add\",null,[393,394],[]],[\"add\",null,[392,395],"
-    "[]],[\"add\",null,[389,396],[]],[\"mul\",null,[228,397],[]],[\"abs\",n"
-    "ull,[156],[]],[\"mul\",null,[399,231],[]],[\"add\",null,[398,400],[]"
-    "],[\"add\",null,[386,401],[]],[\"add\",null,[383,402],[]],[\"mul\",nul"
-    "l,[403,222],[]],[\"abs\",null,[182],[]],[\"mul\",null,[405,225],[]],"
-    "[\"add\",null,[404,406],[]],[\"abs\",null,[165],[]],[\"mul\",null,[221"
-    ",408],[]],[\"mul\",null,[221,350],[]],[\"mul\",null,[349,224],[]],[\""
-    "add\",null,[410,411],[]],[\"mul\",null,[228,363],[]],[\"mul\",null,[3"
-    "65,231],[]],[\"add\",null,[413,414],[]],[\"add\",null,[412,415],[]],"
-    "[\"mul\",null,[399,229],[]],[\"mul\",null,[397,232],[]],[\"add\",null,"
-    "[417,418],[]],[\"mul\",null,[380,225],[]],[\"mul\",null,[378,222],[]"
-    "],[\"add\",null,[420,421],[]],[\"add\",null,[419,422],[]],[\"add\",nul"
-    "l,[416,423],[]],[\"mul\",null,[224,424],[]],[\"add\",null,[409,425],"
-    "[]],[\"mul\",null,[350,229],[]],[\"mul\",null,[349,232],[]],[\"add\",n"
-    "ull,[427,428],[]],[\"mul\",null,[228,378],[]],[\"mul\",null,[231,380"
-    "],[]],[\"add\",null,[430,431],[]],[\"add\",null,[429,432],[]],[\"mul\""
-    ",null,[221,399],[]],[\"mul\",null,[224,397],[]],[\"add\",null,[434,4"
-    "35],[]],[\"mul\",null,[222,363],[]],[\"mul\",null,[365,225],[]],[\"ad"
-    "d\",null,[437,438],[]],[\"add\",null,[436,439],[]],[\"add\",null,[433"
-    ",440],[]],[\"mul\",null,[441,232],[]],[\"abs\",null,[173],[]],[\"mul\""
-    ",null,[443,229],[]],[\"add\",null,[442,444],[]],[\"add\",null,[426,4"
-    "45],[]],[\"add\",null,[407,446],[]],[\"abs\",null,[184],[]],[\"add\",n"
-    "ull,[447,448],[]],[\"scale\",0.5,[449],[]],[\"add\",null,[378,380],["
-    "]],[\"scale\",0.5,[451],[]],[\"abs\",null,[191],[]],[\"mul\",null,[228"
-    ",441],[]],[\"mul\",null,[231,443],[]],[\"add\",null,[454,455],[]],[\""
-    "mul\",null,[408,225],[]],[\"mul\",null,[222,424],[]],[\"add\",null,[4"
-    "57,458],[]],[\"add\",null,[456,459],[]],[\"mul\",null,[403,224],[]],"
-    "[\"mul\",null,[405,221],[]],[\"add\",null,[461,462],[]],[\"add\",null,"
-    "[460,463],[]],[\"add\",null,[453,464],[]],[\"scale\",0.5,[465],[]],["
-    "\"add\",null,[365,363],[]],[\"scale\",0.5,[467],[]],[\"abs\",null,[198"
-    "],[]],[\"mul\",null,[228,424],[]],[\"mul\",null,[231,408],[]],[\"add\""
-    ",null,[470,471],[]],[\"mul\",null,[405,229],[]],[\"mul\",null,[403,2"
-    "32],[]],[\"add\",null,[473,474],[]],[\"add\",null,[472,475],[]],[\"mu"
-    "l\",null,[443,225],[]],[\"mul\",null,[222,441],[]],[\"add\",null,[477"
-    ",478],[]],[\"add\",null,[476,479],[]],[\"add\",null,[469,480],[]],[\""
-    "scale\",0.5,[481],[]],[\"add\",null,[399,397],[]],[\"scale\",0.5,[483"
-    "],[]],[\"mul\",null,[221,443],[]],[\"mul\",null,[224,441],[]],[\"add\""
-    ",null,[485,486],[]],[\"mul\",null,[228,403],[]],[\"mul\",null,[405,2"
-    "31],[]],[\"add\",null,[488,489],[]],[\"add\",null,[487,490],[]],[\"mu"
-    "l\",null,[408,229],[]],[\"mul\",null,[424,232],[]],[\"add\",null,[492"
-    ",493],[]],[\"add\",null,[491,494],[]],[\"abs\",null,[205],[]],[\"add\""
-    ",null,[495,496],[]],[\"scale\",0.5,[497],[]],[\"mul\",null,[96,85],["
-    "]],[\"mul\",null,[499,109],[]],[\"mul\",null,[104,112],[]],[\"mul\",nu"
-    "ll,[501,124],[]],[\"add\",null,[500,502],[]],[\"mul\",null,[2,503],["
-    "]],[\"mul\",null,[96,112],[]],[\"mul\",null,[505,124],[]],[\"mul\",nul"
-    "l,[104,85],[]],[\"mul\",null,[507,109],[]],[\"sub\",null,[506,508],["
-    "]],[\"mul\",null,[18,509],[]],[\"add\",null,[504,510],[]],[\"mul\",nul"
-    "l,[127,104],[]],[\"mul\",null,[512,138],[]],[\"mul\",null,[89,85],[]"
-    "],[\"mul\",null,[514,109],[]],[\"sub\",null,[513,515],[]],[\"mul\",nul"
-    "l,[24,516],[]],[\"sub\",null,[517,510],[]],[\"mul\",null,[89,112],[]"
-    "],[\"mul\",null,[519,124],[]],[\"mul\",null,[127,96],[]],[\"mul\",null"
-    ",[521,138],[]],[\"add\",null,[520,522],[]],[\"mul\",null,[523,20],[]"
-    "],[\"add\",null,[518,524],[]],[\"sub\",null,[511,525],[]],[\"mul\",nul"
-    "l,[24,526],[]],[\"sub\",null,[500,502],[]],[\"mul\",null,[528,20],[]"
-    "],[\"mul\",null,[18,516],[]],[\"sub\",null,[529,530],[]],[\"mul\",null"
-    ",[89,127],[]],[\"mul\",null,[532,138],[]],[\"add\",null,[506,533],[]"
-    "],[\"mul\",null,[24,534],[]],[\"sub\",null,[520,522],[]],[\"mul\",null"
-    ",[2,536],[]],[\"sub\",null,[537,535],[]],[\"sub\",null,[535,538],[]]"
-    ",[\"add\",null,[531,539],[]],[\"mul\",null,[540,18],[]],[\"sub\",null,"
-    "[527,541],[]],[\"mul\",null,[528,24],[]],[\"add\",null,[513,515],[]]"
-    ",[\"mul\",null,[544,2],[]],[\"sub\",null,[543,545],[]],[\"sub\",null,["
-    "533,508],[]],[\"mul\",null,[547,20],[]],[\"mul\",null,[523,18],[]],["
-    "\"sub\",null,[548,549],[]],[\"add\",null,[548,550],[]],[\"add\",null,["
-    "546,551],[]],[\"mul\",null,[2,552],[]],[\"mul\",null,[544,20],[]],[\""
-    "mul\",null,[18,503],[]],[\"sub\",null,[554,555],[]],[\"mul\",null,[24"
-    ",536],[]],[\"add\",null,[556,557],[]],[\"mul\",null,[558,20],[]],[\"a"
-    "dd\",null,[553,559],[]],[\"sub\",null,[542,560],[]],[\"mul\",null,[17"
-    "3,561],[]],[\"mul\",null,[540,20],[]],[\"mul\",null,[2,526],[]],[\"su"
-    "b\",null,[563,564],[]],[\"mul\",null,[558,18],[]],[\"mul\",null,[24,5"
-    "52],[]],[\"add\",null,[566,567],[]],[\"sub\",null,[565,568],[]],[\"mu"
-    "l\",null,[569,165],[]],[\"sub\",null,[562,570],[]],[\"mul\",null,[20,"
-    "526],[]],[\"mul\",null,[540,2],[]],[\"add\",null,[572,573],[]],[\"mul"
-    "\",null,[558,24],[]],[\"mul\",null,[18,552],[]],[\"sub\",null,[575,57"
-    "6],[]],[\"add\",null,[574,577],[]],[\"mul\",null,[182,578],[]],[\"add"
-    "\",null,[571,579],[]],[\"scale\",-1.0,[580],[]],[\"number\",0.0,[],[]"
-    "],[\"abs\",null,[580],[]],[\"abs\",null,[578],[]],[\"mul\",null,[403,5"
-    "84],[]],[\"mul\",null,[209,238],[]],[\"mul\",null,[249,212],[]],[\"sc"
-    "ale\",2.0,[587],[]],[\"add\",null,[586,588],[]],[\"mul\",null,[589,21"
-    "0],[]],[\"abs\",null,[521],[]],[\"mul\",null,[591,269],[]],[\"add\",nu"
-    "ll,[590,592],[]],[\"abs\",null,[519],[]],[\"mul\",null,[594,305],[]]"
-    ",[\"mul\",null,[276,265],[]],[\"scale\",2.0,[596],[]],[\"mul\",null,[3"
-    "08,256],[]],[\"add\",null,[597,598],[]],[\"mul\",null,[599,309],[]],"
-    "[\"add\",null,[595,600],[]],[\"add\",null,[593,601],[]],[\"mul\",null,"
-    "[602,232],[]],[\"abs\",null,[523],[]],[\"mul\",null,[604,229],[]],[\""
-    "add\",null,[603,605],[]],[\"abs\",null,[507],[]],[\"mul\",null,[607,3"
-    "44],[]],[\"mul\",null,[219,320],[]],[\"mul\",null,[323,215],[]],[\"sc"
-    "ale\",2.0,[610],[]],[\"add\",null,[609,611],[]],[\"mul\",null,[612,32"
-    "1],[]],[\"add\",null,[608,613],[]],[\"mul\",null,[308,238],[]],[\"mul"
-    "\",null,[249,276],[]],[\"scale\",2.0,[616],[]],[\"add\",null,[615,617"
-    "],[]],[\"mul\",null,[618,309],[]],[\"abs\",null,[505],[]],[\"mul\",nul"
-    "l,[620,305],[]],[\"add\",null,[619,621],[]],[\"add\",null,[614,622],"
-    "[]],[\"mul\",null,[224,623],[]],[\"abs\",null,[509],[]],[\"mul\",null,"
-    "[221,625],[]],[\"add\",null,[624,626],[]],[\"mul\",null,[265,323],[]"
-    "],[\"scale\",2.0,[628],[]],[\"mul\",null,[256,320],[]],[\"add\",null,["
-    "629,630],[]],[\"mul\",null,[631,321],[]],[\"abs\",null,[514],[]],[\"m"
-    "ul\",null,[633,344],[]],[\"add\",null,[632,634],[]],[\"abs\",null,[51"
-    "2],[]],[\"mul\",null,[636,269],[]],[\"mul\",null,[215,212],[]],[\"sca"
-    "le\",2.0,[638],[]],[\"mul\",null,[219,209],[]],[\"add\",null,[639,640"
-    "],[]],[\"mul\",null,[641,210],[]],[\"add\",null,[637,642],[]],[\"add\""
-    ",null,[635,643],[]],[\"mul\",null,[222,644],[]],[\"abs\",null,[516],"
-    "[]],[\"mul\",null,[646,225],[]],[\"add\",null,[645,647],[]],[\"add\",n"
-    "ull,[627,648],[]],[\"add\",null,[606,649],[]],[\"abs\",null,[503],[]"
-    "],[\"mul\",null,[651,231],[]],[\"abs\",null,[501],[]],[\"mul\",null,[6"
-    "53,305],[]],[\"mul\",null,[308,219],[]],[\"mul\",null,[276,215],[]],"
-    "[\"scale\",2.0,[656],[]],[\"add\",null,[655,657],[]],[\"mul\",null,[65"
-    "8,309],[]],[\"add\",null,[654,659],[]],[\"abs\",null,[499],[]],[\"mul"
-    "\",null,[661,344],[]],[\"mul\",null,[320,238],[]],[\"mul\",null,[249,"
-    "323],[]],[\"scale\",2.0,[664],[]],[\"add\",null,[663,665],[]],[\"mul\""
-    ",null,[666,321],[]],[\"add\",null,[662,667],[]],[\"add\",null,[660,6"
-    "68],[]],[\"mul\",null,[228,669],[]],[\"add\",null,[652,670],[]],[\"ad"
-    "d\",null,[671,627],[]],[\"add\",null,[650,672],[]],[\"mul\",null,[673"
-    ",232],[]],[\"abs\",null,[526],[]],[\"mul\",null,[229,675],[]],[\"add\""
-    ",null,[674,676],[]],[\"abs\",null,[540],[]],[\"mul\",null,[231,678],"
-    "[]],[\"mul\",null,[669,232],[]],[\"abs\",null,[528],[]],[\"mul\",null,"
-    "[681,229],[]],[\"add\",null,[680,682],[]],[\"mul\",null,[224,644],[]"
-    "],[\"mul\",null,[646,221],[]],[\"add\",null,[684,685],[]],[\"add\",nul"
-    "l,[683,686],[]],[\"mul\",null,[228,602],[]],[\"abs\",null,[536],[]],"
-    "[\"mul\",null,[231,689],[]],[\"add\",null,[688,690],[]],[\"mul\",null,"
-    "[256,209],[]],[\"mul\",null,[265,212],[]],[\"scale\",2.0,[693],[]],["
-    "\"add\",null,[692,694],[]],[\"mul\",null,[695,210],[]],[\"abs\",null,["
-    "532],[]],[\"mul\",null,[697,269],[]],[\"add\",null,[696,698],[]],[\"a"
-    "dd\",null,[699,622],[]],[\"mul\",null,[222,700],[]],[\"abs\",null,[53"
-    "4],[]],[\"mul\",null,[225,702],[]],[\"add\",null,[701,703],[]],[\"add"
-    "\",null,[691,704],[]],[\"add\",null,[705,704],[]],[\"add\",null,[687,"
-    "706],[]],[\"mul\",null,[228,707],[]],[\"add\",null,[679,708],[]],[\"a"
-    "dd\",null,[677,709],[]],[\"abs\",null,[552],[]],[\"mul\",null,[221,71"
-    "1],[]],[\"abs\",null,[544],[]],[\"mul\",null,[713,231],[]],[\"mul\",nu"
-    "ll,[228,644],[]],[\"add\",null,[714,715],[]],[\"mul\",null,[681,225]"
-    ",[]],[\"mul\",null,[222,669],[]],[\"add\",null,[717,718],[]],[\"add\","
-    "null,[716,719],[]],[\"abs\",null,[547],[]],[\"mul\",null,[721,229],["
-    "]],[\"add\",null,[699,614],[]],[\"mul\",null,[232,723],[]],[\"add\",nu"
-    "ll,[722,724],[]],[\"mul\",null,[602,224],[]],[\"mul\",null,[221,604]"
-    ",[]],[\"add\",null,[726,727],[]],[\"add\",null,[725,728],[]],[\"add\","
-    "null,[729,725],[]],[\"add\",null,[720,730],[]],[\"mul\",null,[224,73"
-    "1],[]],[\"add\",null,[712,732],[]],[\"abs\",null,[558],[]],[\"mul\",nu"
-    "ll,[734,225],[]],[\"mul\",null,[689,225],[]],[\"mul\",null,[602,222]"
-    ",[]],[\"add\",null,[736,737],[]],[\"mul\",null,[221,651],[]],[\"mul\","
-    "null,[224,669],[]],[\"add\",null,[739,740],[]],[\"mul\",null,[713,22"
-    "9],[]],[\"mul\",null,[644,232],[]],[\"add\",null,[742,743],[]],[\"add"
-    "\",null,[741,744],[]],[\"add\",null,[738,745],[]],[\"mul\",null,[222,"
-    "746],[]],[\"add\",null,[735,747],[]],[\"add\",null,[733,748],[]],[\"a"
-    "dd\",null,[710,749],[]],[\"mul\",null,[405,750],[]],[\"add\",null,[58"
-    "5,751],[]],[\"abs\",null,[569],[]],[\"mul\",null,[424,753],[]],[\"mul"
-    "\",null,[228,673],[]],[\"mul\",null,[231,675],[]],[\"add\",null,[755,"
-    "756],[]],[\"mul\",null,[229,678],[]],[\"mul\",null,[707,232],[]],[\"a"
-    "dd\",null,[758,759],[]],[\"add\",null,[757,760],[]],[\"mul\",null,[22"
-    "4,746],[]],[\"mul\",null,[221,734],[]],[\"add\",null,[762,763],[]],["
-    "\"mul\",null,[711,225],[]],[\"mul\",null,[222,731],[]],[\"add\",null,["
-    "765,766],[]],[\"add\",null,[764,767],[]],[\"add\",null,[761,768],[]]"
-    ",[\"mul\",null,[769,408],[]],[\"add\",null,[754,770],[]],[\"abs\",null"
-    ",[561],[]],[\"mul\",null,[772,441],[]],[\"mul\",null,[228,731],[]],["
-    "\"mul\",null,[711,231],[]],[\"add\",null,[774,775],[]],[\"mul\",null,["
-    "734,229],[]],[\"mul\",null,[232,746],[]],[\"add\",null,[777,778],[]]"
-    ",[\"add\",null,[776,779],[]],[\"mul\",null,[221,678],[]],[\"mul\",null"
-    ",[224,707],[]],[\"add\",null,[781,782],[]],[\"mul\",null,[222,673],["
-    "]],[\"mul\",null,[675,225],[]],[\"add\",null,[784,785],[]],[\"add\",nu"
-    "ll,[783,786],[]],[\"add\",null,[780,787],[]],[\"mul\",null,[788,443]"
-    ",[]],[\"add\",null,[773,789],[]],[\"add\",null,[771,790],[]],[\"add\","
-    "null,[752,791],[]],[\"add\",null,[583,792],[]],[\"mul\",null,[138,13"
-    "9],[]],[\"mul\",null,[124,125],[]],[\"add\",null,[794,795],[]],[\"mul"
-    "\",null,[110,109],[]],[\"add\",null,[796,797],[]],[\"scale\",0.5,[798"
-    "],[]]],\"roots\":{\"move 0\":[29,39,48,57],\"defect 0\":[68],\"restore "
-    "0\":[72,75,79,82],\"claim 0\":[143,185,186,192,193,199,200,206,352,"
-    "450,452,466,468,482,484,498],\"claim 1\":[581,582,793,582],\"energy"
-    "\":[799]}}},\"setup\":{\"name\":\"rigid_body\",\"parameters\":[{\"name\":\"i"
-    "nertia\",\"shape\":[3],\"table\":false,\"complex\":false,\"value\":[1.0,5"
-    ".0,60.0],\"whole\":false,\"sizing\":false},{\"name\":\"v0\",\"shape\":[3],"
-    "\"table\":false,\"complex\":false,\"value\":[1.0,0.5,-1.0],\"whole\":fal"
-    "se,\"sizing\":false}],\"variables\":[{\"name\":\"q\",\"shape\":[4],\"table\""
-    ":false,\"complex\":false,\"declared\":\"group: q\",\"value\":[1.0,0.0,0."
-    "0,0.0]}],\"run\":[\"step\",\"until\"],\"tables\":[],\"atol\":{},\"program\":"
-    "{\"nodes\":[[\"number\",0.0625,[],[]],[\"number\",50.0,[],[]]],\"roots\""
-    ":{\"run step\":[0],\"run until\":[1]}}}}}"
+    "44106eda332bff4973743bc3a2ea6e8d1d3f642c1679a7b1816d399aa390\",\"f"
+    "ormulas\":{\"nodes\":[[\"source\",[\"parameter\",\"inertia\"],[],[]],[\"in"
+    "teger\",1,[],[]],[\"load\",null,[0,1],[]],[\"source\",[\"parameter\",\"v"
+    "0\"],[],[]],[\"load\",null,[3,1],[]],[\"mul\",null,[2,4],[]],[\"source"
+    "\",[\"state\",\"q\"],[],[]],[\"load\",null,[6,1],[]],[\"mul\",null,[7,7],"
+    "[]],[\"integer\",3,[],[]],[\"load\",null,[6,9],[]],[\"mul\",null,[10,1"
+    "0],[]],[\"add\",null,[8,11],[]],[\"scale\",2.0,[12],[]],[\"number\",1."
+    "0,[],[]],[\"sub\",null,[13,14],[]],[\"mul\",null,[5,15],[]],[\"intege"
+    "r\",0,[],[]],[\"load\",null,[0,17],[]],[\"load\",null,[3,17],[]],[\"mu"
+    "l\",null,[18,19],[]],[\"integer\",2,[],[]],[\"load\",null,[6,21],[]],"
+    "[\"mul\",null,[7,22],[]],[\"load\",null,[6,17],[]],[\"mul\",null,[10,2"
+    "4],[]],[\"sub\",null,[23,25],[]],[\"mul\",null,[20,26],[]],[\"load\",n"
+    "ull,[0,21],[]],[\"load\",null,[3,21],[]],[\"mul\",null,[28,29],[]],["
+    "\"mul\",null,[10,22],[]],[\"mul\",null,[24,7],[]],[\"add\",null,[31,32"
+    "],[]],[\"mul\",null,[30,33],[]],[\"add\",null,[27,34],[]],[\"scale\",2"
+    ".0,[35],[]],[\"sub\",null,[16,36],[]],[\"reciprocal\",null,[2],[]],["
+    "\"mul\",null,[38,37],[]],[\"mul\",null,[37,39],[]],[\"mul\",null,[22,2"
+    "2],[]],[\"add\",null,[41,11],[]],[\"scale\",2.0,[42],[]],[\"sub\",null"
+    ",[43,14],[]],[\"mul\",null,[20,44],[]],[\"add\",null,[23,25],[]],[\"m"
+    "ul\",null,[5,46],[]],[\"mul\",null,[10,7],[]],[\"mul\",null,[24,22],["
+    "]],[\"sub\",null,[48,49],[]],[\"mul\",null,[30,50],[]],[\"add\",null,["
+    "47,51],[]],[\"scale\",2.0,[52],[]],[\"sub\",null,[45,53],[]],[\"recip"
+    "rocal\",null,[18],[]],[\"mul\",null,[55,54],[]],[\"mul\",null,[54,56]"
+    ",[]],[\"add\",null,[40,57],[]],[\"reciprocal\",null,[28],[]],[\"sub\","
+    "null,[31,32],[]],[\"mul\",null,[5,60],[]],[\"add\",null,[48,49],[]],"
+    "[\"mul\",null,[20,62],[]],[\"add\",null,[61,63],[]],[\"scale\",2.0,[64"
+    "],[]],[\"add\",null,[41,8],[]],[\"scale\",2.0,[66],[]],[\"sub\",null,["
+    "67,14],[]],[\"mul\",null,[30,68],[]],[\"sub\",null,[65,69],[]],[\"mul"
+    "\",null,[59,70],[]],[\"mul\",null,[71,70],[]],[\"add\",null,[58,72],["
+    "]],[\"scale\",0.5,[73],[]],[\"mul\",null,[10,71],[]],[\"mul\",null,[56"
+    ",7],[]],[\"mul\",null,[22,39],[]],[\"add\",null,[76,77],[]],[\"sub\",n"
+    "ull,[75,78],[]],[\"scale\",-0.5,[79],[]],[\"mul\",null,[10,39],[]],["
+    "\"mul\",null,[24,56],[]],[\"mul\",null,[71,22],[]],[\"sub\",null,[82,8"
+    "3],[]],[\"sub\",null,[81,84],[]],[\"scale\",0.5,[85],[]],[\"mul\",null"
+    ",[71,7],[]],[\"mul\",null,[24,39],[]],[\"mul\",null,[10,56],[]],[\"ad"
+    "d\",null,[88,89],[]],[\"add\",null,[87,90],[]],[\"scale\",-0.5,[91],["
+    "]],[\"mul\",null,[56,22],[]],[\"mul\",null,[7,39],[]],[\"mul\",null,[2"
+    "4,71],[]],[\"sub\",null,[94,95],[]],[\"sub\",null,[93,96],[]],[\"scal"
+    "e\",0.5,[97],[]],[\"scale\",-1.0,[54],[]],[\"scale\",-1.0,[37],[]]],\""
+    "roots\":{\"hamiltonian\":[74],\"vector_field 0\":[80,86,92,98],\"outpu"
+    "ts momentum (3,)\":[99,100,70]}},\"checks\":{\"index_keys\":{},\"facto"
+    "rs\":[{\"names\":[\"q\"],\"widths\":[4],\"dimension\":3,\"family\":false,\"s"
+    "pace\":\"S3\",\"flat\":false,\"rule\":\"\"}],\"bounds\":[],\"inertias\":[],\"c"
+    "laims\":[{\"key\":\"vector_field: q\",\"claim\":\"q stays on S3\",\"kind\":"
+    "\"equal\",\"root\":\"claim 0\",\"messages\":[\"vector_field takes q off S"
+    "3: it leaves its space {where}, with a rate of {a} where the tan"
+    "gent part has {b}; give d/dt of the variable as it is stored\",\"v"
+    "ector_field takes q off S3: it leaves its space {where}, with a "
+    "rate of {a} where the tangent part has {b}; give d/dt of the var"
+    "iable as it is stored\",\"vector_field takes q off S3: it leaves i"
+    "ts space {where}, with a rate of {a} where the tangent part has "
+    "{b}; give d/dt of the variable as it is stored\",\"vector_field ta"
+    "kes q off S3: it leaves its space {where}, with a rate of {a} wh"
+    "ere the tangent part has {b}; give d/dt of the variable as it is"
+    " stored\"]},{\"key\":\"vector_field\",\"claim\":\"vector_field keeps H\","
+    "\"kind\":\"equal\",\"root\":\"claim 1\",\"messages\":[\"vector_field does n"
+    "ot keep H: dH/dt is {a} {where}; put drag and drives under `forc"
+    "es`, or give a bivector with `dissipation`, or else correct the "
+    "field or the hamiltonian\"]}],\"indices\":[],\"masses\":[],\"timed\":fa"
+    "lse,\"has_energy\":true,\"program\":{\"nodes\":[[\"source\",[\"state\",\"q\""
+    "],[],[]],[\"integer\",0,[],[]],[\"load\",null,[0,1],[]],[\"source\",[\""
+    "noise\",\"0\"],[],[]],[\"load\",null,[3,1],[]],[\"mul\",null,[4,4],[]],"
+    "[\"integer\",1,[],[]],[\"load\",null,[3,6],[]],[\"mul\",null,[7,7],[]]"
+    ",[\"add\",null,[5,8],[]],[\"integer\",2,[],[]],[\"load\",null,[3,10],["
+    "]],[\"mul\",null,[11,11],[]],[\"add\",null,[9,12],[]],[\"scale\",0.25,"
+    "[13],[]],[\"stumpff\",0,[14],[]],[\"mul\",null,[2,15],[]],[\"stumpff\""
+    ",1,[14],[]],[\"load\",null,[0,10],[]],[\"mul\",null,[18,7],[]],[\"loa"
+    "d\",null,[0,6],[]],[\"mul\",null,[20,4],[]],[\"add\",null,[19,21],[]]"
+    ",[\"integer\",3,[],[]],[\"load\",null,[0,23],[]],[\"mul\",null,[24,11]"
+    ",[]],[\"add\",null,[22,25],[]],[\"mul\",null,[17,26],[]],[\"scale\",0."
+    "5,[27],[]],[\"sub\",null,[16,28],[]],[\"mul\",null,[18,11],[]],[\"mul"
+    "\",null,[24,7],[]],[\"mul\",null,[2,4],[]],[\"add\",null,[31,32],[]],"
+    "[\"sub\",null,[30,33],[]],[\"mul\",null,[17,34],[]],[\"scale\",0.5,[35"
+    "],[]],[\"mul\",null,[20,15],[]],[\"sub\",null,[36,37],[]],[\"scale\",-"
+    "1.0,[38],[]],[\"mul\",null,[2,7],[]],[\"mul\",null,[20,11],[]],[\"add"
+    "\",null,[40,41],[]],[\"mul\",null,[24,4],[]],[\"sub\",null,[42,43],[]"
+    "],[\"mul\",null,[17,44],[]],[\"scale\",0.5,[45],[]],[\"mul\",null,[18,"
+    "15],[]],[\"add\",null,[46,47],[]],[\"mul\",null,[24,15],[]],[\"mul\",n"
+    "ull,[20,7],[]],[\"mul\",null,[18,4],[]],[\"mul\",null,[2,11],[]],[\"a"
+    "dd\",null,[51,52],[]],[\"sub\",null,[50,53],[]],[\"mul\",null,[17,54]"
+    ",[]],[\"scale\",0.5,[55],[]],[\"sub\",null,[49,56],[]],[\"number\",1.0"
+    ",[],[]],[\"mul\",null,[20,20],[]],[\"mul\",null,[2,2],[]],[\"add\",nul"
+    "l,[59,60],[]],[\"mul\",null,[18,18],[]],[\"mul\",null,[24,24],[]],[\""
+    "add\",null,[62,63],[]],[\"add\",null,[61,64],[]],[\"norm\",null,[65],"
+    "[]],[\"sub\",null,[58,66],[]],[\"abs\",null,[67],[]],[\"sub\",null,[65"
+    ",58],[]],[\"mul\",null,[69,2],[]],[\"scale\",0.5,[70],[]],[\"sub\",nul"
+    "l,[2,71],[]],[\"mul\",null,[69,20],[]],[\"scale\",0.5,[73],[]],[\"sub"
+    "\",null,[20,74],[]],[\"mul\",null,[69,18],[]],[\"scale\",0.5,[76],[]]"
+    ",[\"sub\",null,[77,18],[]],[\"scale\",-1.0,[78],[]],[\"mul\",null,[69,"
+    "24],[]],[\"scale\",0.5,[80],[]],[\"sub\",null,[24,81],[]],[\"source\","
+    "[\"parameter\",\"inertia\"],[],[]],[\"load\",null,[83,10],[]],[\"recipr"
+    "ocal\",null,[84],[]],[\"load\",null,[83,6],[]],[\"source\",[\"paramete"
+    "r\",\"v0\"],[],[]],[\"load\",null,[87,6],[]],[\"mul\",null,[86,88],[]],"
+    "[\"mul\",null,[24,18],[]],[\"mul\",null,[2,20],[]],[\"sub\",null,[90,9"
+    "1],[]],[\"mul\",null,[89,92],[]],[\"load\",null,[83,1],[]],[\"load\",n"
+    "ull,[87,1],[]],[\"mul\",null,[94,95],[]],[\"mul\",null,[24,20],[]],["
+    "\"mul\",null,[2,18],[]],[\"add\",null,[97,98],[]],[\"mul\",null,[96,99"
+    "],[]],[\"add\",null,[93,100],[]],[\"scale\",2.0,[101],[]],[\"load\",nu"
+    "ll,[87,10],[]],[\"mul\",null,[84,103],[]],[\"add\",null,[62,59],[]],"
+    "[\"scale\",2.0,[105],[]],[\"sub\",null,[106,58],[]],[\"mul\",null,[104"
+    ",107],[]],[\"sub\",null,[102,108],[]],[\"mul\",null,[85,109],[]],[\"m"
+    "ul\",null,[24,110],[]],[\"reciprocal\",null,[94],[]],[\"scale\",2.0,["
+    "64],[]],[\"sub\",null,[113,58],[]],[\"mul\",null,[96,114],[]],[\"mul\""
+    ",null,[20,18],[]],[\"mul\",null,[24,2],[]],[\"add\",null,[116,117],["
+    "]],[\"mul\",null,[89,118],[]],[\"sub\",null,[97,98],[]],[\"mul\",null,"
+    "[104,120],[]],[\"add\",null,[119,121],[]],[\"scale\",2.0,[122],[]],["
+    "\"sub\",null,[115,123],[]],[\"mul\",null,[112,124],[]],[\"mul\",null,["
+    "125,20],[]],[\"reciprocal\",null,[86],[]],[\"add\",null,[59,63],[]],"
+    "[\"scale\",2.0,[128],[]],[\"sub\",null,[129,58],[]],[\"mul\",null,[89,"
+    "130],[]],[\"sub\",null,[116,117],[]],[\"mul\",null,[96,132],[]],[\"ad"
+    "d\",null,[90,91],[]],[\"mul\",null,[104,134],[]],[\"add\",null,[133,1"
+    "35],[]],[\"scale\",2.0,[136],[]],[\"sub\",null,[131,137],[]],[\"mul\","
+    "null,[127,138],[]],[\"mul\",null,[18,139],[]],[\"add\",null,[126,140"
+    "],[]],[\"sub\",null,[111,141],[]],[\"scale\",-0.5,[142],[]],[\"mul\",n"
+    "ull,[110,20],[]],[\"mul\",null,[2,139],[]],[\"mul\",null,[24,125],[]"
+    "],[\"add\",null,[145,146],[]],[\"add\",null,[144,147],[]],[\"mul\",nul"
+    "l,[2,148],[]],[\"mul\",null,[18,142],[]],[\"sub\",null,[149,150],[]]"
+    ",[\"mul\",null,[125,18],[]],[\"mul\",null,[20,139],[]],[\"mul\",null,["
+    "2,110],[]],[\"sub\",null,[153,154],[]],[\"sub\",null,[152,155],[]],["
+    "\"mul\",null,[156,20],[]],[\"mul\",null,[24,139],[]],[\"mul\",null,[2,"
+    "125],[]],[\"mul\",null,[110,18],[]],[\"sub\",null,[159,160],[]],[\"su"
+    "b\",null,[158,161],[]],[\"mul\",null,[24,162],[]],[\"sub\",null,[157,"
+    "163],[]],[\"add\",null,[151,164],[]],[\"mul\",null,[18,165],[]],[\"mu"
+    "l\",null,[156,18],[]],[\"mul\",null,[24,148],[]],[\"add\",null,[167,1"
+    "68],[]],[\"mul\",null,[2,162],[]],[\"mul\",null,[20,142],[]],[\"add\","
+    "null,[170,171],[]],[\"add\",null,[169,172],[]],[\"mul\",null,[173,20"
+    "],[]],[\"sub\",null,[166,174],[]],[\"mul\",null,[20,148],[]],[\"mul\","
+    "null,[162,18],[]],[\"add\",null,[176,177],[]],[\"mul\",null,[2,156],"
+    "[]],[\"mul\",null,[24,142],[]],[\"add\",null,[179,180],[]],[\"sub\",nu"
+    "ll,[178,181],[]],[\"mul\",null,[182,24],[]],[\"add\",null,[175,183],"
+    "[]],[\"scale\",0.5,[184],[]],[\"scale\",0.5,[162],[]],[\"mul\",null,[2"
+    ",173],[]],[\"mul\",null,[24,165],[]],[\"sub\",null,[187,188],[]],[\"m"
+    "ul\",null,[182,18],[]],[\"add\",null,[189,190],[]],[\"scale\",0.5,[19"
+    "1],[]],[\"scale\",-0.5,[148],[]],[\"mul\",null,[182,20],[]],[\"mul\",n"
+    "ull,[2,165],[]],[\"add\",null,[194,195],[]],[\"mul\",null,[24,173],["
+    "]],[\"add\",null,[196,197],[]],[\"scale\",-0.5,[198],[]],[\"scale\",0."
+    "5,[156],[]],[\"mul\",null,[20,165],[]],[\"mul\",null,[182,2],[]],[\"m"
+    "ul\",null,[173,18],[]],[\"sub\",null,[202,203],[]],[\"sub\",null,[201"
+    ",204],[]],[\"scale\",0.5,[205],[]],[\"mul\",null,[127,127],[]],[\"abs"
+    "\",null,[86],[]],[\"mul\",null,[207,208],[]],[\"abs\",null,[138],[]],"
+    "[\"mul\",null,[209,210],[]],[\"abs\",null,[127],[]],[\"abs\",null,[103"
+    "],[]],[\"abs\",null,[84],[]],[\"mul\",null,[213,214],[]],[\"abs\",null"
+    ",[134],[]],[\"mul\",null,[215,216],[]],[\"scale\",2.0,[217],[]],[\"ab"
+    "s\",null,[104],[]],[\"source\",[\"size\",\"q\"],[],[]],[\"load\",null,[22"
+    "0,10],[]],[\"abs\",null,[24],[]],[\"mul\",null,[221,222],[]],[\"abs\","
+    "null,[18],[]],[\"load\",null,[220,23],[]],[\"mul\",null,[224,225],[]"
+    "],[\"add\",null,[223,226],[]],[\"abs\",null,[2],[]],[\"load\",null,[22"
+    "0,6],[]],[\"mul\",null,[228,229],[]],[\"load\",null,[220,1],[]],[\"ab"
+    "s\",null,[20],[]],[\"mul\",null,[231,232],[]],[\"add\",null,[230,233]"
+    ",[]],[\"add\",null,[227,234],[]],[\"mul\",null,[219,235],[]],[\"add\","
+    "null,[218,236],[]],[\"abs\",null,[96],[]],[\"mul\",null,[228,225],[]"
+    "],[\"mul\",null,[222,231],[]],[\"add\",null,[239,240],[]],[\"mul\",nul"
+    "l,[224,229],[]],[\"mul\",null,[221,232],[]],[\"add\",null,[242,243],"
+    "[]],[\"add\",null,[241,244],[]],[\"mul\",null,[238,245],[]],[\"abs\",n"
+    "ull,[94],[]],[\"abs\",null,[95],[]],[\"mul\",null,[247,248],[]],[\"ab"
+    "s\",null,[132],[]],[\"mul\",null,[249,250],[]],[\"scale\",2.0,[251],["
+    "]],[\"add\",null,[246,252],[]],[\"add\",null,[237,253],[]],[\"scale\","
+    "2.0,[254],[]],[\"abs\",null,[89],[]],[\"abs\",null,[130],[]],[\"mul\","
+    "null,[222,225],[]],[\"mul\",null,[229,232],[]],[\"add\",null,[258,25"
+    "9],[]],[\"scale\",4.0,[260],[]],[\"add\",null,[257,261],[]],[\"mul\",n"
+    "ull,[256,262],[]],[\"abs\",null,[88],[]],[\"mul\",null,[264,208],[]]"
+    ",[\"mul\",null,[265,257],[]],[\"scale\",2.0,[266],[]],[\"add\",null,[2"
+    "63,267],[]],[\"add\",null,[255,268],[]],[\"mul\",null,[212,269],[]],"
+    "[\"add\",null,[211,270],[]],[\"mul\",null,[271,224],[]],[\"abs\",null,"
+    "[139],[]],[\"mul\",null,[273,221],[]],[\"add\",null,[272,274],[]],[\""
+    "abs\",null,[112],[]],[\"abs\",null,[114],[]],[\"mul\",null,[249,277],"
+    "[]],[\"scale\",2.0,[278],[]],[\"mul\",null,[221,224],[]],[\"add\",null"
+    ",[258,280],[]],[\"scale\",4.0,[281],[]],[\"add\",null,[277,282],[]],"
+    "[\"mul\",null,[238,283],[]],[\"add\",null,[279,284],[]],[\"abs\",null,"
+    "[118],[]],[\"mul\",null,[265,286],[]],[\"scale\",2.0,[287],[]],[\"mul"
+    "\",null,[256,245],[]],[\"add\",null,[288,289],[]],[\"abs\",null,[120]"
+    ",[]],[\"mul\",null,[215,291],[]],[\"scale\",2.0,[292],[]],[\"mul\",nul"
+    "l,[228,221],[]],[\"mul\",null,[224,231],[]],[\"add\",null,[294,295],"
+    "[]],[\"mul\",null,[222,229],[]],[\"mul\",null,[232,225],[]],[\"add\",n"
+    "ull,[297,298],[]],[\"add\",null,[296,299],[]],[\"mul\",null,[219,300"
+    "],[]],[\"add\",null,[293,301],[]],[\"add\",null,[290,302],[]],[\"scal"
+    "e\",2.0,[303],[]],[\"add\",null,[285,304],[]],[\"mul\",null,[276,305]"
+    ",[]],[\"mul\",null,[112,112],[]],[\"mul\",null,[307,247],[]],[\"abs\","
+    "null,[124],[]],[\"mul\",null,[308,309],[]],[\"add\",null,[306,310],["
+    "]],[\"mul\",null,[311,232],[]],[\"abs\",null,[125],[]],[\"mul\",null,["
+    "313,229],[]],[\"add\",null,[312,314],[]],[\"add\",null,[275,315],[]]"
+    ",[\"abs\",null,[110],[]],[\"mul\",null,[317,225],[]],[\"mul\",null,[85"
+    ",85],[]],[\"mul\",null,[319,214],[]],[\"abs\",null,[109],[]],[\"mul\","
+    "null,[320,321],[]],[\"abs\",null,[85],[]],[\"abs\",null,[92],[]],[\"m"
+    "ul\",null,[265,324],[]],[\"scale\",2.0,[325],[]],[\"mul\",null,[256,2"
+    "35],[]],[\"add\",null,[326,327],[]],[\"abs\",null,[99],[]],[\"mul\",nu"
+    "ll,[249,329],[]],[\"scale\",2.0,[330],[]],[\"mul\",null,[238,300],[]"
+    "],[\"add\",null,[331,332],[]],[\"add\",null,[328,333],[]],[\"scale\",2"
+    ".0,[334],[]],[\"abs\",null,[107],[]],[\"add\",null,[259,280],[]],[\"s"
+    "cale\",4.0,[337],[]],[\"add\",null,[336,338],[]],[\"mul\",null,[219,3"
+    "39],[]],[\"mul\",null,[215,336],[]],[\"scale\",2.0,[341],[]],[\"add\","
+    "null,[340,342],[]],[\"add\",null,[335,343],[]],[\"mul\",null,[323,34"
+    "4],[]],[\"add\",null,[322,345],[]],[\"mul\",null,[346,222],[]],[\"add"
+    "\",null,[318,347],[]],[\"add\",null,[316,348],[]],[\"abs\",null,[142]"
+    ",[]],[\"add\",null,[349,350],[]],[\"scale\",0.5,[351],[]],[\"mul\",nul"
+    "l,[228,271],[]],[\"mul\",null,[273,231],[]],[\"add\",null,[353,354],"
+    "[]],[\"mul\",null,[313,225],[]],[\"mul\",null,[222,311],[]],[\"add\",n"
+    "ull,[356,357],[]],[\"add\",null,[355,358],[]],[\"mul\",null,[229,317"
+    "],[]],[\"mul\",null,[346,232],[]],[\"add\",null,[360,361],[]],[\"add\""
+    ",null,[359,362],[]],[\"mul\",null,[363,232],[]],[\"abs\",null,[148],"
+    "[]],[\"mul\",null,[365,229],[]],[\"add\",null,[364,366],[]],[\"mul\",n"
+    "ull,[273,225],[]],[\"mul\",null,[271,222],[]],[\"add\",null,[368,369"
+    "],[]],[\"mul\",null,[221,317],[]],[\"mul\",null,[346,224],[]],[\"add\""
+    ",null,[371,372],[]],[\"mul\",null,[313,231],[]],[\"mul\",null,[228,3"
+    "11],[]],[\"add\",null,[374,375],[]],[\"add\",null,[373,376],[]],[\"ad"
+    "d\",null,[370,377],[]],[\"mul\",null,[378,224],[]],[\"abs\",null,[162"
+    "],[]],[\"mul\",null,[221,380],[]],[\"add\",null,[379,381],[]],[\"add\""
+    ",null,[367,382],[]],[\"mul\",null,[350,225],[]],[\"mul\",null,[222,3"
+    "49],[]],[\"add\",null,[384,385],[]],[\"mul\",null,[221,313],[]],[\"mu"
+    "l\",null,[224,311],[]],[\"add\",null,[387,388],[]],[\"mul\",null,[231"
+    ",317],[]],[\"mul\",null,[228,346],[]],[\"add\",null,[390,391],[]],[\""
+    "mul\",null,[273,229],[]],[\"mul\",null,[271,232],[]],[\"add\",null,[3"
+    "93,394],[]],[\"add\",null,[392,395],[]],[\"add\",null,[389,396],[]],"
+    "[\"mul\",null,[228,397],[]],[\"abs\",null,[156],[]],[\"mul\",null,[399"
+    ",231],[]],[\"add\",null,[398,400],[]],[\"add\",null,[386,401],[]],[\""
+    "add\",null,[383,402],[]],[\"mul\",null,[403,222],[]],[\"abs\",null,[1"
+    "82],[]],[\"mul\",null,[405,225],[]],[\"add\",null,[404,406],[]],[\"ab"
+    "s\",null,[165],[]],[\"mul\",null,[221,408],[]],[\"mul\",null,[221,350"
+    "],[]],[\"mul\",null,[349,224],[]],[\"add\",null,[410,411],[]],[\"mul\""
+    ",null,[228,363],[]],[\"mul\",null,[365,231],[]],[\"add\",null,[413,4"
+    "14],[]],[\"add\",null,[412,415],[]],[\"mul\",null,[399,229],[]],[\"mu"
+    "l\",null,[397,232],[]],[\"add\",null,[417,418],[]],[\"mul\",null,[380"
+    ",225],[]],[\"mul\",null,[378,222],[]],[\"add\",null,[420,421],[]],[\""
+    "add\",null,[419,422],[]],[\"add\",null,[416,423],[]],[\"mul\",null,[2"
+    "24,424],[]],[\"add\",null,[409,425],[]],[\"mul\",null,[350,229],[]],"
+    "[\"mul\",null,[349,232],[]],[\"add\",null,[427,428],[]],[\"mul\",null,"
+    "[228,378],[]],[\"mul\",null,[231,380],[]],[\"add\",null,[430,431],[]"
+    "],[\"add\",null,[429,432],[]],[\"mul\",null,[221,399],[]],[\"mul\",nul"
+    "l,[224,397],[]],[\"add\",null,[434,435],[]],[\"mul\",null,[222,363],"
+    "[]],[\"mul\",null,[365,225],[]],[\"add\",null,[437,438],[]],[\"add\",n"
+    "ull,[436,439],[]],[\"add\",null,[433,440],[]],[\"mul\",null,[441,232"
+    "],[]],[\"abs\",null,[173],[]],[\"mul\",null,[443,229],[]],[\"add\",nul"
+    "l,[442,444],[]],[\"add\",null,[426,445],[]],[\"add\",null,[407,446],"
+    "[]],[\"abs\",null,[184],[]],[\"add\",null,[447,448],[]],[\"scale\",0.5"
+    ",[449],[]],[\"add\",null,[378,380],[]],[\"scale\",0.5,[451],[]],[\"ab"
+    "s\",null,[191],[]],[\"mul\",null,[228,441],[]],[\"mul\",null,[231,443"
+    "],[]],[\"add\",null,[454,455],[]],[\"mul\",null,[408,225],[]],[\"mul\""
+    ",null,[222,424],[]],[\"add\",null,[457,458],[]],[\"add\",null,[456,4"
+    "59],[]],[\"mul\",null,[403,224],[]],[\"mul\",null,[405,221],[]],[\"ad"
+    "d\",null,[461,462],[]],[\"add\",null,[460,463],[]],[\"add\",null,[453"
+    ",464],[]],[\"scale\",0.5,[465],[]],[\"add\",null,[365,363],[]],[\"sca"
+    "le\",0.5,[467],[]],[\"abs\",null,[198],[]],[\"mul\",null,[228,424],[]"
+    "],[\"mul\",null,[231,408],[]],[\"add\",null,[470,471],[]],[\"mul\",nul"
+    "l,[405,229],[]],[\"mul\",null,[403,232],[]],[\"add\",null,[473,474],"
+    "[]],[\"add\",null,[472,475],[]],[\"mul\",null,[443,225],[]],[\"mul\",n"
+    "ull,[222,441],[]],[\"add\",null,[477,478],[]],[\"add\",null,[476,479"
+    "],[]],[\"add\",null,[469,480],[]],[\"scale\",0.5,[481],[]],[\"add\",nu"
+    "ll,[399,397],[]],[\"scale\",0.5,[483],[]],[\"mul\",null,[221,443],[]"
+    "],[\"mul\",null,[224,441],[]],[\"add\",null,[485,486],[]],[\"mul\",nul"
+    "l,[228,403],[]],[\"mul\",null,[405,231],[]],[\"add\",null,[488,489],"
+    "[]],[\"add\",null,[487,490],[]],[\"mul\",null,[408,229],[]],[\"mul\",n"
+    "ull,[424,232],[]],[\"add\",null,[492,493],[]],[\"add\",null,[491,494"
+    "],[]],[\"abs\",null,[205],[]],[\"add\",null,[495,496],[]],[\"scale\",0"
+    ".5,[497],[]],[\"mul\",null,[96,85],[]],[\"mul\",null,[499,109],[]],["
+    "\"mul\",null,[104,112],[]],[\"mul\",null,[501,124],[]],[\"add\",null,["
+    "500,502],[]],[\"mul\",null,[2,503],[]],[\"mul\",null,[96,112],[]],[\""
+    "mul\",null,[505,124],[]],[\"mul\",null,[104,85],[]],[\"mul\",null,[50"
+    "7,109],[]],[\"sub\",null,[506,508],[]],[\"mul\",null,[18,509],[]],[\""
+    "add\",null,[504,510],[]],[\"mul\",null,[127,104],[]],[\"mul\",null,[5"
+    "12,138],[]],[\"mul\",null,[89,85],[]],[\"mul\",null,[514,109],[]],[\""
+    "sub\",null,[513,515],[]],[\"mul\",null,[24,516],[]],[\"sub\",null,[51"
+    "7,510],[]],[\"mul\",null,[89,112],[]],[\"mul\",null,[519,124],[]],[\""
+    "mul\",null,[127,96],[]],[\"mul\",null,[521,138],[]],[\"add\",null,[52"
+    "0,522],[]],[\"mul\",null,[523,20],[]],[\"add\",null,[518,524],[]],[\""
+    "sub\",null,[511,525],[]],[\"mul\",null,[24,526],[]],[\"sub\",null,[50"
+    "0,502],[]],[\"mul\",null,[528,20],[]],[\"mul\",null,[18,516],[]],[\"s"
+    "ub\",null,[529,530],[]],[\"mul\",null,[89,127],[]],[\"mul\",null,[532"
+    ",138],[]],[\"add\",null,[506,533],[]],[\"mul\",null,[24,534],[]],[\"s"
+    "ub\",null,[520,522],[]],[\"mul\",null,[2,536],[]],[\"sub\",null,[537,"
+    "535],[]],[\"sub\",null,[535,538],[]],[\"add\",null,[531,539],[]],[\"m"
+    "ul\",null,[540,18],[]],[\"sub\",null,[527,541],[]],[\"mul\",null,[528"
+    ",24],[]],[\"add\",null,[513,515],[]],[\"mul\",null,[544,2],[]],[\"sub"
+    "\",null,[543,545],[]],[\"sub\",null,[533,508],[]],[\"mul\",null,[547,"
+    "20],[]],[\"mul\",null,[523,18],[]],[\"sub\",null,[548,549],[]],[\"add"
+    "\",null,[548,550],[]],[\"add\",null,[546,551],[]],[\"mul\",null,[2,55"
+    "2],[]],[\"mul\",null,[544,20],[]],[\"mul\",null,[18,503],[]],[\"sub\","
+    "null,[554,555],[]],[\"mul\",null,[24,536],[]],[\"add\",null,[556,557"
+    "],[]],[\"mul\",null,[558,20],[]],[\"add\",null,[553,559],[]],[\"sub\","
+    "null,[542,560],[]],[\"mul\",null,[173,561],[]],[\"mul\",null,[540,20"
+    "],[]],[\"mul\",null,[2,526],[]],[\"sub\",null,[563,564],[]],[\"mul\",n"
+    "ull,[558,18],[]],[\"mul\",null,[24,552],[]],[\"add\",null,[566,567],"
+    "[]],[\"sub\",null,[565,568],[]],[\"mul\",null,[569,165],[]],[\"sub\",n"
+    "ull,[562,570],[]],[\"mul\",null,[20,526],[]],[\"mul\",null,[540,2],["
+    "]],[\"add\",null,[572,573],[]],[\"mul\",null,[558,24],[]],[\"mul\",nul"
+    "l,[18,552],[]],[\"sub\",null,[575,576],[]],[\"add\",null,[574,577],["
+    "]],[\"mul\",null,[182,578],[]],[\"add\",null,[571,579],[]],[\"scale\","
+    "-1.0,[580],[]],[\"number\",0.0,[],[]],[\"abs\",null,[580],[]],[\"abs\""
+    ",null,[578],[]],[\"mul\",null,[403,584],[]],[\"mul\",null,[209,238],"
+    "[]],[\"mul\",null,[249,212],[]],[\"scale\",2.0,[587],[]],[\"add\",null"
+    ",[586,588],[]],[\"mul\",null,[589,210],[]],[\"abs\",null,[521],[]],["
+    "\"mul\",null,[591,269],[]],[\"add\",null,[590,592],[]],[\"abs\",null,["
+    "519],[]],[\"mul\",null,[594,305],[]],[\"mul\",null,[276,265],[]],[\"s"
+    "cale\",2.0,[596],[]],[\"mul\",null,[308,256],[]],[\"add\",null,[597,5"
+    "98],[]],[\"mul\",null,[599,309],[]],[\"add\",null,[595,600],[]],[\"ad"
+    "d\",null,[593,601],[]],[\"mul\",null,[602,232],[]],[\"abs\",null,[523"
+    "],[]],[\"mul\",null,[604,229],[]],[\"add\",null,[603,605],[]],[\"abs\""
+    ",null,[507],[]],[\"mul\",null,[607,344],[]],[\"mul\",null,[219,320],"
+    "[]],[\"mul\",null,[323,215],[]],[\"scale\",2.0,[610],[]],[\"add\",null"
+    ",[609,611],[]],[\"mul\",null,[612,321],[]],[\"add\",null,[608,613],["
+    "]],[\"mul\",null,[308,238],[]],[\"mul\",null,[249,276],[]],[\"scale\","
+    "2.0,[616],[]],[\"add\",null,[615,617],[]],[\"mul\",null,[618,309],[]"
+    "],[\"abs\",null,[505],[]],[\"mul\",null,[620,305],[]],[\"add\",null,[6"
+    "19,621],[]],[\"add\",null,[614,622],[]],[\"mul\",null,[224,623],[]],"
+    "[\"abs\",null,[509],[]],[\"mul\",null,[221,625],[]],[\"add\",null,[624"
+    ",626],[]],[\"mul\",null,[265,323],[]],[\"scale\",2.0,[628],[]],[\"mul"
+    "\",null,[256,320],[]],[\"add\",null,[629,630],[]],[\"mul\",null,[631,"
+    "321],[]],[\"abs\",null,[514],[]],[\"mul\",null,[633,344],[]],[\"add\","
+    "null,[632,634],[]],[\"abs\",null,[512],[]],[\"mul\",null,[636,269],["
+    "]],[\"mul\",null,[215,212],[]],[\"scale\",2.0,[638],[]],[\"mul\",null,"
+    "[219,209],[]],[\"add\",null,[639,640],[]],[\"mul\",null,[641,210],[]"
+    "],[\"add\",null,[637,642],[]],[\"add\",null,[635,643],[]],[\"mul\",nul"
+    "l,[222,644],[]],[\"abs\",null,[516],[]],[\"mul\",null,[646,225],[]],"
+    "[\"add\",null,[645,647],[]],[\"add\",null,[627,648],[]],[\"add\",null,"
+    "[606,649],[]],[\"abs\",null,[503],[]],[\"mul\",null,[651,231],[]],[\""
+    "abs\",null,[501],[]],[\"mul\",null,[653,305],[]],[\"mul\",null,[308,2"
+    "19],[]],[\"mul\",null,[276,215],[]],[\"scale\",2.0,[656],[]],[\"add\","
+    "null,[655,657],[]],[\"mul\",null,[658,309],[]],[\"add\",null,[654,65"
+    "9],[]],[\"abs\",null,[499],[]],[\"mul\",null,[661,344],[]],[\"mul\",nu"
+    "ll,[320,238],[]],[\"mul\",null,[249,323],[]],[\"scale\",2.0,[664],[]"
+    "],[\"add\",null,[663,665],[]],[\"mul\",null,[666,321],[]],[\"add\",nul"
+    "l,[662,667],[]],[\"add\",null,[660,668],[]],[\"mul\",null,[228,669],"
+    "[]],[\"add\",null,[652,670],[]],[\"add\",null,[671,627],[]],[\"add\",n"
+    "ull,[650,672],[]],[\"mul\",null,[673,232],[]],[\"abs\",null,[526],[]"
+    "],[\"mul\",null,[229,675],[]],[\"add\",null,[674,676],[]],[\"abs\",nul"
+    "l,[540],[]],[\"mul\",null,[231,678],[]],[\"mul\",null,[669,232],[]],"
+    "[\"abs\",null,[528],[]],[\"mul\",null,[681,229],[]],[\"add\",null,[680"
+    ",682],[]],[\"mul\",null,[224,644],[]],[\"mul\",null,[646,221],[]],[\""
+    "add\",null,[684,685],[]],[\"add\",null,[683,686],[]],[\"mul\",null,[2"
+    "28,602],[]],[\"abs\",null,[536],[]],[\"mul\",null,[231,689],[]],[\"ad"
+    "d\",null,[688,690],[]],[\"mul\",null,[256,209],[]],[\"mul\",null,[265"
+    ",212],[]],[\"scale\",2.0,[693],[]],[\"add\",null,[692,694],[]],[\"mul"
+    "\",null,[695,210],[]],[\"abs\",null,[532],[]],[\"mul\",null,[697,269]"
+    ",[]],[\"add\",null,[696,698],[]],[\"add\",null,[699,622],[]],[\"mul\","
+    "null,[222,700],[]],[\"abs\",null,[534],[]],[\"mul\",null,[225,702],["
+    "]],[\"add\",null,[701,703],[]],[\"add\",null,[691,704],[]],[\"add\",nu"
+    "ll,[705,704],[]],[\"add\",null,[687,706],[]],[\"mul\",null,[228,707]"
+    ",[]],[\"add\",null,[679,708],[]],[\"add\",null,[677,709],[]],[\"abs\","
+    "null,[552],[]],[\"mul\",null,[221,711],[]],[\"abs\",null,[544],[]],["
+    "\"mul\",null,[713,231],[]],[\"mul\",null,[228,644],[]],[\"add\",null,["
+    "714,715],[]],[\"mul\",null,[681,225],[]],[\"mul\",null,[222,669],[]]"
+    ",[\"add\",null,[717,718],[]],[\"add\",null,[716,719],[]],[\"abs\",null"
+    ",[547],[]],[\"mul\",null,[721,229],[]],[\"add\",null,[699,614],[]],["
+    "\"mul\",null,[232,723],[]],[\"add\",null,[722,724],[]],[\"mul\",null,["
+    "602,224],[]],[\"mul\",null,[221,604],[]],[\"add\",null,[726,727],[]]"
+    ",[\"add\",null,[725,728],[]],[\"add\",null,[729,725],[]],[\"add\",null"
+    ",[720,730],[]],[\"mul\",null,[224,731],[]],[\"add\",null,[712,732],["
+    "]],[\"abs\",null,[558],[]],[\"mul\",null,[734,225],[]],[\"mul\",null,["
+    "689,225],[]],[\"mul\",null,[602,222],[]],[\"add\",null,[736,737],[]]"
+    ",[\"mul\",null,[221,651],[]],[\"mul\",null,[224,669],[]],[\"add\",null"
+    ",[739,740],[]],[\"mul\",null,[713,229],[]],[\"mul\",null,[644,232],["
+    "]],[\"add\",null,[742,743],[]],[\"add\",null,[741,744],[]],[\"add\",nu"
+    "ll,[738,745],[]],[\"mul\",null,[222,746],[]],[\"add\",null,[735,747]"
+    ",[]],[\"add\",null,[733,748],[]],[\"add\",null,[710,749],[]],[\"mul\","
+    "null,[405,750],[]],[\"add\",null,[585,751],[]],[\"abs\",null,[569],["
+    "]],[\"mul\",null,[424,753],[]],[\"mul\",null,[228,673],[]],[\"mul\",nu"
+    "ll,[231,675],[]],[\"add\",null,[755,756],[]],[\"mul\",null,[229,678]"
+    ",[]],[\"mul\",null,[707,232],[]],[\"add\",null,[758,759],[]],[\"add\","
+    "null,[757,760],[]],[\"mul\",null,[224,746],[]],[\"mul\",null,[221,73"
+    "4],[]],[\"add\",null,[762,763],[]],[\"mul\",null,[711,225],[]],[\"mul"
+    "\",null,[222,731],[]],[\"add\",null,[765,766],[]],[\"add\",null,[764,"
+    "767],[]],[\"add\",null,[761,768],[]],[\"mul\",null,[769,408],[]],[\"a"
+    "dd\",null,[754,770],[]],[\"abs\",null,[561],[]],[\"mul\",null,[772,44"
+    "1],[]],[\"mul\",null,[228,731],[]],[\"mul\",null,[711,231],[]],[\"add"
+    "\",null,[774,775],[]],[\"mul\",null,[734,229],[]],[\"mul\",null,[232,"
+    "746],[]],[\"add\",null,[777,778],[]],[\"add\",null,[776,779],[]],[\"m"
+    "ul\",null,[221,678],[]],[\"mul\",null,[224,707],[]],[\"add\",null,[78"
+    "1,782],[]],[\"mul\",null,[222,673],[]],[\"mul\",null,[675,225],[]],["
+    "\"add\",null,[784,785],[]],[\"add\",null,[783,786],[]],[\"add\",null,["
+    "780,787],[]],[\"mul\",null,[788,443],[]],[\"add\",null,[773,789],[]]"
+    ",[\"add\",null,[771,790],[]],[\"add\",null,[752,791],[]],[\"add\",null"
+    ",[583,792],[]],[\"mul\",null,[138,139],[]],[\"mul\",null,[124,125],["
+    "]],[\"add\",null,[794,795],[]],[\"mul\",null,[110,109],[]],[\"add\",nu"
+    "ll,[796,797],[]],[\"scale\",0.5,[798],[]]],\"roots\":{\"move 0\":[29,3"
+    "9,48,57],\"defect 0\":[68],\"restore 0\":[72,75,79,82],\"claim 0\":[14"
+    "3,185,186,192,193,199,200,206,352,450,452,466,468,482,484,498],\""
+    "claim 1\":[581,582,793,582],\"energy\":[799]}}},\"setup\":{\"name\":\"ri"
+    "gid_body\",\"parameters\":[{\"name\":\"inertia\",\"shape\":[3],\"table\":fa"
+    "lse,\"complex\":false,\"value\":[1.0,5.0,60.0],\"whole\":false,\"sizing"
+    "\":false},{\"name\":\"v0\",\"shape\":[3],\"table\":false,\"complex\":false,"
+    "\"value\":[1.0,0.5,-1.0],\"whole\":false,\"sizing\":false}],\"variables"
+    "\":[{\"name\":\"q\",\"shape\":[4],\"table\":false,\"complex\":false,\"declar"
+    "ed\":\"group: q\",\"value\":[1.0,0.0,0.0,0.0]}],\"run\":[\"step\",\"until\""
+    "],\"tables\":[],\"atol\":{},\"program\":{\"nodes\":[[\"number\",0.0625,[],"
+    "[]],[\"number\",50.0,[],[]]],\"roots\":{\"run step\":[0],\"run until\":["
+    "1]}}}}}"
 )
 _DESCRIBED = json.loads(_DESCRIPTION)
 _ENTRIES = <size_t>all_entries

@@ -201,7 +201,7 @@ class Integrator:
         many: bool,
     ) -> tuple[Request, _Admitted]:
         parameters, initial = _by_name("parameters", parameters), _by_name("initial", initial)
-        structure, saved = self._description["attached"]["structure"], None
+        attached, saved = self._description["attached"], None
         if resume is not None:
             from .driver.resume import Saved
 
@@ -219,9 +219,11 @@ class Integrator:
         plan, start = plan_of(settled), admitted.start
         if "atol" in settled:
             plan.atol = self._atol(settled["atol"], start, given["atol"] is None and saved is None)
-        origin = Origin(structure, settled, start.parameters, start.initial, (*parameters, *initial))
+        values = start.parameters, start.initial, (*parameters, *initial)
+        origin = Origin(attached["structure"], settled, *values, formulas=attached.get("formulas"))
         if saved is not None:
             saved.check(origin, plan)
+            saved.check_problem(origin, start.varying, plan.until, self.solve)
             origin = saved.continued(origin)
             plan = dataclasses.replace(plan, passed=origin.passed)
         euclidean = self._description["method"]["keeps_energy"] and not plan.adaptive

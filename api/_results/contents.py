@@ -16,6 +16,7 @@ from .rows import LEADING, RowLayout
 class Origin:
     """What a run was asked to do. Only a run with the same origin may continue it."""
 
+    #: A digest of the problem's graph. An equal one spares the comparison of formulas.
     structure: str
     options: Mapping[str, Any]
     parameters: Mapping[str, Floats]
@@ -24,6 +25,8 @@ class Origin:
     given: tuple[str, ...]
     #: The time of the last stopping event that the run has gone past, or NaN if there is none.
     passed: float = math.nan
+    #: The problem's formulas, as a program for the interpreter. The first two releases kept none.
+    formulas: Mapping[str, Any] | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True)

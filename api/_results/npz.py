@@ -64,6 +64,7 @@ def write(run: Contents, stream: IO[bytes], note: Any = None) -> None:
             "initial": list(origin.initial),
             "given": origin.given,
             "passed": origin.passed,
+            "formulas": origin.formulas,
         }
         arrays |= {f"parameters/{name}": value for name, value in origin.parameters.items()}
         arrays |= {f"initial/{name}": value for name, value in origin.initial.items()}
@@ -163,7 +164,8 @@ class _Reader:
             for role in ("parameters", "initial")
         )
         given = tuple(about["given"])
-        return Origin(str(about["structure"]), options, parameters, initial, given, float(about["passed"]))
+        passed, formulas = float(about["passed"]), about.get("formulas")
+        return Origin(str(about["structure"]), options, parameters, initial, given, passed, formulas)
 
     def _has(self, key: str) -> bool:
         return f"{key}.npy" in self._archive.NameToInfo

@@ -127,7 +127,7 @@ class Step:
             mean_square=mean_square,
             scale=Value("iteration.scale", "tangent"),
         )
-        operations = [
+        operations: list[Operation] = [
             self._apply("square", {"out": squares}, k=self.k),
             *([] if one_stage else [Combine("weights", squares, mean_square)]),
             self._arrive(end, Value("far_lost", "state")),
@@ -169,7 +169,7 @@ class Step:
             totals=totals,
             h=self.h,
             clock=self.clock,
-            blur=Value("blur", "number", 2),
+            blur=Value("time_rounding", "number", 2),
         )
         return [*operations, *summing, correction]
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ from ..kernel import records
 from ..kernel.contract import ACCOUNT, Field, Status
 from ..kernel.interface import Machine
 from ..kernel.plan import MOST_STEPS, Plan, plan_of, settle
+from . import identity
 from .trajectory import Trajectory
 
 #: The options that shape the rows already computed, each with its value when it is not given.
@@ -63,10 +64,11 @@ class Saved:
                 f"{self._place}: this holds rows but not the solver's state, so it cannot be resumed; "
                 "save the whole run as .npz"
             )
-        if origin.structure != structure:
-            raise self._refusal(
-                f"the saved run is of another problem ({self.run.layout.problem}, as it was then)"
-            )
+        names = [parameter["name"] for parameter in description["parameters"]]
+        if origin.structure != structure and not (
+            identity.has_the_variables(self.run, description) and set(names) == set(origin.parameters)
+        ):
+            raise self._another_problem()
         if self.run.layout.method != method:
             raise self._refusal(f"the saved run used the method {self.run.layout.method}, not {method}")
         if description["balance"] != "driven":
@@ -117,6 +119,24 @@ class Saved:
             raise ProblemError(f"{self._place}: the saved run is already at t = {time:g}; give a later end")
         if plan.at is not None and (sign * (plan.at[len(self.run.t) :] - time) < 0).any():
             raise ProblemError(f"at: the saved run is already at t = {time:g}; add only later times")
+
+    def check_problem(
+        self, origin: Origin, varying: Collection[str], until: float, solve: Callable[..., Solution]
+    ) -> None:
+        """Refuse other formulas. `solve` is that of the present problem."""
+        if origin.structure == self.origin.structure:
+            return
+        if origin.formulas and self.origin.formulas:
+            is_same = identity.has_the_formulas(self.run, origin, varying, until)
+        else:
+            is_same = identity.repeats_its_rows(self.run, origin, solve)
+        if not is_same:
+            raise self._another_problem()
+
+    def _another_problem(self) -> ProblemError:
+        return self._refusal(
+            f"the saved run is of another problem ({self.run.layout.problem}, as it was then)"
+        )
 
     def continued(self, origin: Origin) -> Origin:
         """`origin` with the saved values to the last bit, and past the event that stopped the run."""

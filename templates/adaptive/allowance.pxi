@@ -1,6 +1,6 @@
 # The error that a step may have in each coordinate:
 #
-#     allowed = tolerance * motion + atol + NOISE * scale
+#     allowed = tolerance * motion + atol + NOISE * (scale + max |K|) / 4
 #     atol    = PEAK_SHARE * tolerance * peak * min(1, size / largest),   unless the user gives one
 #
 # `motion` is how far the step moves it, and `peak` and `largest` are its largest motion and size so far. So neither
@@ -12,18 +12,18 @@ cdef inline bint has_own_atol(Work* w, Py_ssize_t d) noexcept nogil:
 
 cdef inline bint nears_time_rounding(Work* w, double h) noexcept nogil:
     # Whether a step nears the rounding of the time.
-    return UNRESOLVED * fabs(h) < shortest_step(first(w.head[TIME]))
+    return NEGLIGIBLE * fabs(h) < shortest_step(first(w.head[TIME]))
 
 
 cdef inline real least_scale(Work* w, Py_ssize_t d, double h) noexcept nogil:
     # What the iteration adds to a coordinate's own scale. It need not resolve noise, nor what is far below the atol.
     cdef Controller* c = &w.controller
-    cdef real level = w.iteration.largest[d], share = larger(c.borrowed[d], c.measured[d])
+    cdef real level = w.iteration.largest[d], share = larger(c.noise_floor[d], c.measured_floor[d])
     if has_own_atol(w, d):
-        return share * level + smaller(c.atol[d] * (UNRESOLVED / EPS), level + c.atol[d])
+        return share * level + smaller(c.atol[d] * (NEGLIGIBLE / EPS), level + c.atol[d])
     if nears_time_rounding(w, h):
         # A decay that ends in a finite time, as a draining tank's does, cannot be followed to its end.
-        return share * level + (UNRESOLVED * UNRESOLVED) * c.largest[d]
+        return share * level + (NEGLIGIBLE * NEGLIGIBLE) * c.largest[d]
     # Ahead of a wave, a site is nothing but the error of larger ones.
     share = larger(share, splat(HALF_DIGITS)) if FAMILY else share
     # Where the motion is only about to begin, that of a longer step has set the default atol.
@@ -77,12 +77,12 @@ cdef void start_scales(Work* w) noexcept nogil:
     clear(w.controller.largest, n)
     for d in range(n):
         # One that starts from nothing wakes as a high power of the time.
-        w.controller.borrowed[d] = splat(HALF_DIGITS if first(w.temp[d]) == 0 and first(w.before[d]) == 0 else 0.0)
+        w.controller.noise_floor[d] = splat(HALF_DIGITS if first(w.temp[d]) == 0 and first(w.before[d]) == 0 else 0.0)
     w.head[HAS_SCALES], w.head[RESOLVED_BAND] = splat(1.0), bands_at(w, w.here)[0]
 
 
 cdef inline void find_motion(Work* w, const real* stages) noexcept nogil:
-    # Of a step: its motion, and the noise that is known before its end is probed.
+    # Of a step: its motion, and the noise that is known before its end is probed. It leaves max |K| in w.temp.
     cdef Py_ssize_t b, d, n = tangent_size(w)
     cdef Input scale = w.iteration.scale
     cdef Output own = w.temp, noise = w.controller.noise
@@ -138,7 +138,7 @@ cdef void note_trial(Work* w) noexcept nogil:
     # motion of a step that was rejected counts toward the peak, if it is about right and outgrows all so far.
     cdef Py_ssize_t d
     for d in range(tangent_size(w)):
-        if first(larger(w.controller.error[d], w.controller.largest[d])) < first(w.controller.motion[d]) / MOST_GROWTH:
+        if first(larger(w.controller.error[d], w.controller.largest[d])) < first(w.controller.motion[d]) / SCATTER:
             w.controller.trial_peak[d] = larger(w.controller.trial_peak[d], w.controller.motion[d])
 
 
@@ -152,7 +152,7 @@ cdef inline void keep_scales(Work* w, double h) noexcept nogil:
     for d in range(tangent_size(w)):
         w.controller.peak[d] = larger(w.controller.trial_peak[d], w.controller.motion[d])
         w.controller.largest[d] = larger(w.controller.largest[d], counts * w.controller.size[d])
-        # What is borrowed is given back slowly, and is measured again if it is still needed.
-        share = w.controller.borrowed[d]
+        # The noise floor decays in each step toward HALF_DIGITS, unless it is measured again.
+        share = w.controller.noise_floor[d]
         share = larger(share * NO_CONTRACTION, smaller(share, splat(HALF_DIGITS)))
-        w.controller.borrowed[d] = larger(share, w.controller.measured[d])
+        w.controller.noise_floor[d] = larger(share, w.controller.measured_floor[d])

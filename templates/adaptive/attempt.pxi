@@ -19,18 +19,19 @@ cdef inline double shortest_step(double t) noexcept nogil:
     return greater(NOISE * fabs(t), TINY)
 
 
-cdef bint solve_stages_of(Work* w, const real* x, double h, real* out) noexcept nogil:
+cdef bint solve_uncorrected(Work* w, const real* x, double h, real* out) noexcept nogil:
     # From the point x to the point `out`, with a guess in w.k and with no correction.
     if not IMPLICIT:
         return not any_member(explicit_step(w, x, h, out))
     if first(w.head[MODE]) == KRYLOV or (crosses_singularity(w, h) and w.solver != FIXED_POINT):
-        return has_fallbacks(w) and fallbacks(w).solve_hard(w, x, h, out)
+        return require_fallbacks(w) and fallbacks(w).step_by_krylov(w, x, h, out)
     return not any_member(iterate(w, x, h, out))
 
 
 cdef double step_times_rate(Work* w, double h) noexcept nogil:
-    # About h times the spectral radius of the field's Jacobian J, from what solving the step has shown of it.
-    cdef double trace = 0.0, square = 0.0
+    # z: about 0.7 h times the spectral radius of the field's Jacobian J, from what solving the step has shown of it.
+    # STIFF_STEP is set for this measure.
+    cdef double rate, trace = 0.0, square = 0.0
     cdef int i, j
     if not IMPLICIT or crosses_singularity(w, h):
         return 0.0
@@ -38,14 +39,14 @@ cdef double step_times_rate(Work* w, double h) noexcept nogil:
         return INFINITY
     if uses_jacobian(w):
         for i in range(DENSE_SIZE):
-            trace += first(of_node(w.slope, i, DENSE_SIZE, i))
+            trace += first(of_node(w.jacobian, i, DENSE_SIZE, i))
             for j in range(DENSE_SIZE):
-                square += first(of_node(w.slope, j, DENSE_SIZE, i) * of_node(w.slope, i, DENSE_SIZE, j))
+                square += first(of_node(w.jacobian, j, DENSE_SIZE, i) * of_node(w.jacobian, i, DENSE_SIZE, j))
         # The traces of J and J^2 have no units but the time's. An oscillation has two eigenvalues.
         return fabs(h) * greater(fabs(trace), sqrt(fabs(square))) / 2
-    # An iteration contracts by z times the largest eigenvalue of Gauss's matrix, which is about 0.7 / s.
-    trace = contraction(w)
-    return STAGES * (sqrt(trace) if SEPARABLE else trace)
+    # An iteration contracts by h times that radius times the one of Gauss's matrix, which is about 0.7 / s.
+    rate = contraction(w)
+    return STAGES * (sqrt(rate) if SEPARABLE else rate)
 
 
 cdef inline bint may_use_radau(Work* w) noexcept nogil:
@@ -55,7 +56,7 @@ cdef inline bint may_use_radau(Work* w) noexcept nogil:
 
 cdef inline bint solve_step(Work* w, double h) noexcept nogil:
     # From w.here to w.next. Newton's method gets a second try in two cases.
-    cdef bint solved = solve_stages_of(w, w.here, h, w.next)
+    cdef bint solved = solve_uncorrected(w, w.here, h, w.next)
     if first(w.head[MODE]) == PLAIN or abandoned(w):
         return solved
     if solved and not uses_radau(w) and may_use_radau(w) and step_times_rate(w, h) > STIFF_STEP:
@@ -65,7 +66,7 @@ cdef inline bint solve_step(Work* w, double h) noexcept nogil:
         return solved
     # An extrapolated guess multiplies the noise of the last stages by up to 1e9.
     guess_by_secant(w, h)
-    return solve_stages_of(w, w.here, h, w.next)
+    return solve_uncorrected(w, w.here, h, w.next)
 
 
 cdef double test_step(Work* w, double h, const real* stages, const real* end, double z,
@@ -78,15 +79,16 @@ cdef double test_step(Work* w, double h, const real* stages, const real* end, do
     else:
         quadrature_error(w, h, stages, end if end else field_at_the_end(w, h, stages))
     if not by_halves:
+        # The unknowns are safe in `stages`, so w.k can take their Legendre coefficients.
         blend(w.controller.legendre, BLOCKS, STAGES, stages, tangent_size(w), w.k)
     elif not add_gap_to_halves(w, h, stages, stiff and is_searched):
         return INFINITY
     error = error_by_halves(w) if by_halves else error_by_defect(w, z)
     if uses_radau(w):
-        if error > UNRESOLVED and uses_jacobian(w):
+        if error > NEGLIGIBLE and uses_jacobian(w):
             measure_damped_noise(w, w.half, h / 2)
             error = error_by_halves(w)
-    elif error > 1 or (error > UNRESOLVED and not by_halves and looks_like_noise(w)):
+    elif error > 1 or (error > NEGLIGIBLE and not by_halves and looks_like_noise(w)):
         if error > 1 and crosses_singularity(w, h) and looks_like_noise(w):
             # A shorter step would lose still more.
             allow_for_singularity(w, 1.0)
@@ -117,7 +119,7 @@ cdef inline double project_step(Work* w, double h, const real* stages, real* out
     cdef int tries
     if crosses_singularity(w, h):
         shortness = greater(1.0, first(w.head[LONGEST_STEP]) / (MOST_GROWTH * fabs(h)))
-        allow_for_singularity(w, lesser(1.0, UNRESOLVED * shortness * shortness))
+        allow_for_singularity(w, lesser(1.0, NEGLIGIBLE * shortness * shortness))
     if nears_time_rounding(w, h):
         allow_for_time(w, h, w.controller.allowed)
     for tries in range(KEEPS_ENERGY * (1 + CONSTRAINED)):
@@ -144,7 +146,7 @@ cdef void attempt(Work* w, Attempt* step) noexcept nogil:
     z, step.affordable = step_times_rate(w, h), affordable_growth(w)
     step.stiff, w.head[FASTEST_RATE] = z > STIFF_STEP or uses_radau(w), splat(z / fabs(h))
     measure_defect(w, h, w.kept)
-    if FEATURES and fabs(h) * UNRESOLVED > shortest_step(greater(fabs(step.end), first(w.head[LONGEST_STEP]))):
+    if FEATURES and fabs(h) * NEGLIGIBLE > shortest_step(greater(fabs(step.end), first(w.head[LONGEST_STEP]))):
         # A step that nears the rounding of the time may pass even a removable zero.
         step.excess = first(w.controller.excess[0])
     find_allowance(w, h, w.kept)
@@ -152,7 +154,7 @@ cdef void attempt(Work* w, Attempt* step) noexcept nogil:
     formula_probe(w, w.next, time_at(w, w.next), w.after)
     add_noise_of_ends(w, h)
     end = w.after if LINEAR and not CONSTRAINED else NULL
-    step.error = greater(step.error, test_step(w, h, w.kept, end, z, WATCHED or SWITCHES))
+    step.error = greater(step.error, test_step(w, h, w.kept, end, z, EVENT_COUNT or SWITCHES))
     step.effort = effort_of(w, first(w.head[ITERATIONS]) - iterations)
 
 
@@ -170,7 +172,7 @@ cdef double adaptive_output_step(Work* w, double length, bint tested) noexcept n
     # From the guess in w.k to w.output. Gives its error over what is allowed, or zero if it is not `tested`.
     cdef double z, error
     w.iteration.shrinkings = 0
-    if not solve_stages_of(w, w.here, length, w.output):
+    if not solve_uncorrected(w, w.here, length, w.output):
         return INFINITY
     z = step_times_rate(w, length)
     copy(w.controller.stages, w.k, stages_size(w))
@@ -190,7 +192,10 @@ cdef double adaptive_output_step(Work* w, double length, bint tested) noexcept n
 cdef void project_untested(Work* w, double length) noexcept nogil:
     if DRIVEN or DISSIPATIVE:
         formula_centre(w, w.here, increment(w, w.controller.stages, w.eta), w.controller.centre)
+    # It takes the allowance of the whole step, which a projection may widen.
+    copy(w.controller.aside, w.controller.allowed, tangent_size(w))
     project_step(w, length, w.controller.stages, w.output)
+    copy(w.controller.allowed, w.controller.aside, tangent_size(w))
 
 
 cdef bint interpolate(Work* w, double h, double length) noexcept nogil:
@@ -214,12 +219,12 @@ cdef bint output_step(Work* w, double h, double length, bint tested) noexcept no
     copy(head, w.head, HEAD)
     predict(w, w.kept, 0.0, length / h)
     if w.adaptive:
-        copy(measured, w.controller.measured, tangent_size(w))
-        reached = adaptive_output_step(w, length, tested) <= MOST_GROWTH
+        copy(measured, w.controller.measured_floor, tangent_size(w))
+        reached = adaptive_output_step(w, length, tested) <= SCATTER
         if not reached and crosses_singularity(w, h) and not abandoned(w):
             # One of its nodes, or its end, lies on the singular position, and no shorter step h would help.
             reached = interpolate(w, h, length)
-        copy(w.controller.measured, measured, tangent_size(w))
+        copy(w.controller.measured_floor, measured, tangent_size(w))
     else:
         reached = not any_member(fixed_step(w, length, w.output, False))
     copy(w.head, head, HEAD)

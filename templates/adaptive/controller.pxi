@@ -4,11 +4,12 @@
 #
 # since its error grows as h^(2s + 1). With a' for that of the step before, the next one has the length
 #
-#     min(a * a / a',  sqrt(a * a'),  MOST_GROWTH * h,  what its cost allows,  what the features allow).
+#     min(a * max(a / a', 1/2),  sqrt(a * a'),  MOST_GROWTH * h,  what its cost and the features allow).
 #
 # The first term follows a falling trend, as ahead of a close approach (Gustafsson's predictive controller; Hairer
 # and Wanner, Solving Ordinary Differential Equations II, IV.8). The second keeps an error that is small by chance
-# from tempting a long step. A step with e > 1 is tried again at a, and the one after it does not grow.
+# from tempting a long step. A step with e > 1 is tried again at a, clipped to [h / MOST_GROWTH, SAFETY h],
+# and the one after it does not grow.
 
 cdef enum Outcome:
     TAKEN  # it is in w.next and w.kept
@@ -61,9 +62,9 @@ cdef inline bint loses_energy_in_rounding(Work* w) noexcept nogil:
         pull = magnitude(differential_in(w, w.after)[d])
         moved, noise = moved + pull * w.controller.motion[d], noise + pull * w.controller.noise[d]
     band = greater(band, (EPS / NOISE) * first(noise))
-    if band < (UNRESOLVED * UNRESOLVED) * first(moved):
+    if band < (NEGLIGIBLE * NEGLIGIBLE) * first(moved):
         w.head[RESOLVED_BAND] = splat(band)
-    return band > UNRESOLVED * first(moved) and UNRESOLVED * band > MOST_GROWTH * MOST_GROWTH * resolved > 0
+    return band > NEGLIGIBLE * first(moved) and NEGLIGIBLE * band > SCATTER * SCATTER * resolved > 0
 
 
 cdef inline bint outruns_the_time(Work* w, double h) noexcept nogil:
@@ -71,11 +72,11 @@ cdef inline bint outruns_the_time(Work* w, double h) noexcept nogil:
     # noise must matter beside the size that longer steps have reached, as it does not where a motion only begins.
     cdef Py_ssize_t d
     cdef Controller* c = &w.controller
-    if not (nears_time_rounding(w, h) and h < UNRESOLVED * first(w.head[LONGEST_STEP])):
+    if not (nears_time_rounding(w, h) and h < NEGLIGIBLE * first(w.head[LONGEST_STEP])):
         return False
     for d in range(tangent_size(w)):
-        if 0 < first(c.peak[d]) < first(larger(c.motion[d], c.noise[d])) <= first(c.noise[d]) / UNRESOLVED:
-            if 0 < (UNRESOLVED * UNRESOLVED) * first(c.largest[d]) < first(c.noise[d]):
+        if 0 < first(c.peak[d]) < first(larger(c.motion[d], c.noise[d])) <= first(c.noise[d]) / NEGLIGIBLE:
+            if 0 < (NEGLIGIBLE * NEGLIGIBLE) * first(c.largest[d]) < first(c.noise[d]):
                 return True
     return False
 
@@ -112,7 +113,7 @@ cdef inline bint passes(Work* w, Attempt* step, double reach) noexcept nogil:
     if not (step.error <= 1 and step.excess <= 1):
         return False
     step.verdict = CLEAR
-    if SWITCHES or WATCHED:
+    if SWITCHES or EVENT_COUNT:
         set_step_path(w, step.h, step.stiff)
     if SWITCHES:
         step.verdict = next_switch(w, 0.0, reach, step.stiff, &step.landing)
@@ -133,13 +134,13 @@ cdef bint reaches_the_end(Work* w, double t, double until, Attempt* step) noexce
         step[0] = last
         return True
     copy(w.head, head, HEAD)
-    clear(w.controller.measured, tangent_size(w))
+    clear(w.controller.measured_floor, tangent_size(w))
     if 1 < last.error < INFINITY:
         note_trial(w)
     return False
 
 
-cdef Outcome change_side(Work* w, Watched kind, Landing* landing, double h) noexcept nogil:
+cdef Outcome change_side(Work* w, ZeroKind kind, Landing* landing, double h) noexcept nogil:
     # Without a step. If one switch keeps changing back as the step that shows it shrinks, the motion sticks. A
     # continuous field cannot, so there the step shrinks until its rounding no longer tells the sides apart.
     cdef double number = landing.number if kind == STATE_SWITCHES else -1.0
@@ -163,11 +164,11 @@ cdef Outcome adaptive_step(Work* w, Slice* plan, double t, double until, Attempt
     cdef double most, usual, h = fabs(first(w.head[NEXT_STEP])), wanted = 0.0
     cdef Verdict verdict
     if BREAKS or SWITCHES:
-        w.cause = NO_ROOM
+        w.cause, step.h = NO_ROOM, 0.0
         if not w.search.memory:
             return FAILED
         hold_sides(w)
-        if JUMPS and not IMPULSES:
+        if BREAK_JUMPS and not IMPULSES:
             measure_as(w, w.here, w.switches.sides)
     if UNITS:
         set_units(w)
@@ -175,7 +176,7 @@ cdef Outcome adaptive_step(Work* w, Slice* plan, double t, double until, Attempt
     if not (h and first(w.head[HAS_SCALES])):
         h = first_length(w, h, fabs(plan.until - plan.start))
     copy(w.controller.trial_peak, w.controller.peak, tangent_size(w))
-    clear(w.controller.measured, tangent_size(w))
+    clear(w.controller.measured_floor, tangent_size(w))
     most = plan.max_step if plan.adaptive else fabs(plan.step)
     h = lesser(h, most)
     h = h if LINEAR else lesser(h, LONGEST_TURN / turn_of(w, 1.0))
@@ -230,7 +231,7 @@ cdef Outcome find_step(Work* w, Slice* plan, double t, double until, double want
             return change_side(w, STATE_SWITCHES, &step.landing, greater(h, wanted))
         elif step.verdict == RESIZE:
             wanted, tried, landings = greater(wanted, h), step.h, landings + 1
-            if step.landing.aims and landings % PLAIN_PATIENCE:
+            if step.landing.is_zero and landings % PLAIN_PATIENCE:
                 # Only the state can be placed more finely than the time, which is then rounded.
                 step.h, step.on_break = step.h * step.landing.place, False
                 step.end = w.sign * greater(w.sign * (t + step.h), nextafter(w.sign * t, INFINITY))
@@ -241,7 +242,7 @@ cdef Outcome find_step(Work* w, Slice* plan, double t, double until, double want
                 return TAKEN
             else:
                 # If the landing fails, stop short of the switch.
-                aim(w, step, t, h * (step.landing.place / 2 if step.landing.aims else step.landing.place))
+                aim(w, step, t, h * (step.landing.place / 2 if step.landing.is_zero else step.landing.place))
                 reach = 1.0
         elif outruns_the_time(w, h) or (HAS_ENERGY and not wanted and loses_energy_in_rounding(w)):
             break
@@ -273,7 +274,7 @@ cdef bint at_the_edge(Work* w, double h) noexcept nogil:
     # Whether H or the field has no value just ahead, where steps of h have failed.
     cdef Py_ssize_t d
     cdef real total
-    h *= w.sign / UNRESOLVED
+    h *= w.sign / NEGLIGIBLE
     for d in range(tangent_size(w)):
         w.eta[d] = h * w.before[d]
     move(w, w.here, w.eta, w.far)

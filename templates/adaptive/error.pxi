@@ -6,10 +6,14 @@
 #
 # The first term is Lobatto's rule less Gauss's, and shows a kink or a weak fast force anywhere in the step. The
 # second is what the flow makes of the defect, where z is the step times the fastest rate. Below order 8, and in a
-# stiff step, z tells too little, and the gap to two half steps takes the second term's place.
+# stiff step, z tells too little. There Richardson's estimate R = |one step - two half steps| / (1 - 4^-s) serves:
+#
+#     error = max(|sum w d| s / (2s + 1), R) below order 8,    error = R in a stiff step
 
 cdef inline void evaluate_nodes(Work* w, double h, real* out) noexcept nogil:
     # The field at the points w.y of Lobatto's nodes but the last, and what the features allow there.
+    # found[0] and found[1] are h over the features' limits, the second from denominators with a removable zero.
+    # found[2] differs between the nodes if the step passes such a zero, and the second limit then does not hold.
     cdef Py_ssize_t b, n = tangent_size(w)
     cdef real found[3]
     cdef real time, length = splat(h), poles = splat(0.0), most = splat(0.0)
@@ -102,12 +106,12 @@ cdef inline double error_by_defect(Work* w, double z) noexcept nogil:
     clear(modes, BLOCKS)
     for d in range(n):
         inverse = rough_inverse(c.allowed[d])
-        own = (c.defect[d] - MOST_GROWTH * c.noise[d]) * inverse
+        own = (c.defect[d] - SCATTER * c.noise[d]) * inverse
         limiting = choose(less(defect, own), splat(d), limiting)
         quadrature, defect = larger(quadrature, (c.error[d] - c.noise[d]) * inverse), larger(defect, own)
         total += 0.0 * c.error[d]
         for b in range(BLOCKS):
-            modes[b] = larger(modes[b], (magnitude(w.k[b * n + d]) - MOST_GROWTH * c.noise[d]) * inverse)
+            modes[b] = larger(modes[b], (magnitude(w.k[b * n + d]) - SCATTER * c.noise[d]) * inverse)
     c.limiting = <Py_ssize_t>first(limiting)
     square = first(defect + of_node(modes, STAGES - 1, 1, 0) * 0.1) * (4 * (2 * STAGES - 3) * (2 * STAGES - 1))
     square /= first(of_node(modes, STAGES - 2, 1, 0) + of_node(modes, STAGES - 3, 1, 0) * 0.1) + TINY
@@ -124,9 +128,9 @@ cdef bint add_gap_to_halves(Work* w, double h, const real* stages, bint of_path)
     clear(w.path.error, 2 * tangent_size(w) * of_path)
     for half in range(2):
         predict(w, stages, half / 2.0, 0.5)
-        if not solve_stages_of(w, w.half if half else w.here, h / 2, w.far if half else w.half):
+        if not solve_uncorrected(w, w.half if half else w.here, h / 2, w.far if half else w.half):
             return False
-        if (WATCHED or SWITCHES) and of_path:
+        if (EVENT_COUNT or SWITCHES) and of_path:
             compare_with_path(w, stages, w.half if half else w.here, half / 2.0)
     move(w, w.here, increment(w, stages, w.eta), w.nearby)
     formula_gap(w, w.nearby, w.far, w.temp)
@@ -153,7 +157,7 @@ cdef void compare_with_path(Work* w, const real* stages, const real* x, double s
         for d in range(n):
             miss = magnitude(w.temp[d])
             w.path.error[d] = larger(w.path.error[d], max_across(miss))
-            miss = max_across(miss / larger(share * (1 - share), splat(UNRESOLVED)))
+            miss = max_across(miss / larger(share * (1 - share), splat(NEGLIGIBLE)))
             w.path.error[n + d] = larger(w.path.error[n + d], miss)
 
 

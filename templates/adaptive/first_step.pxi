@@ -8,7 +8,7 @@ cdef double turn_of(Work* w, double h) noexcept nogil:
 
 cdef bint is_long(Work* w, double time) noexcept nogil:
     # Whether the motion from w.here changes much within `time`, as the power method tells: Picard's iteration
-    # for an implicit Euler step then no longer contracts.
+    # for an implicit Euler step then no longer contracts. If False, its last iterate is left in w.temp.
     cdef Py_ssize_t d, n = tangent_size(w)
     cdef real* step = w.temp
     cdef real* early = step + n
@@ -41,7 +41,7 @@ cdef bint is_long(Work* w, double time) noexcept nogil:
     formula_level(w, early, pooled)
     formula_level(w, late, early)
     for d in range(n):
-        if first(early[d]) > first(pooled[d]) / MOST_GROWTH > 0:
+        if first(early[d]) > first(pooled[d]) / SCATTER > 0:
             return True
     return False
 
@@ -75,7 +75,7 @@ cdef bint nears_a_zero(Work* w, double time) noexcept nogil:
     for kind in range(3):
         count, low = w.search.counts[kind], w.sign * now(w) if kind == TIME_SWITCHES else 0.0
         for b in range(SAMPLE_BLOCKS if count else 0):
-            watch_at(w, <Watched>kind, places_of(w, b, low, low + (time if kind == TIME_SWITCHES else 1.0)),
+            watch_at(w, <ZeroKind>kind, places_of(w, b, low, low + (time if kind == TIME_SWITCHES else 1.0)),
                      w.path.blur, w.search.samples + b * count)
             for k in range(count):
                 start = first(w.search.samples[k])
@@ -145,9 +145,9 @@ cdef double first_length(Work* w, double given, double span) noexcept nogil:
         start_scales(w)
         # At a low order, a coordinate that starts from nothing takes its peak from the motion within the time scale.
         for d in range(0 if MODAL or is_long(w, time) else tangent_size(w)):
-            if first(w.controller.borrowed[d]) and fabs(first(w.temp[d])) < INFINITY:
+            if first(w.controller.noise_floor[d]) and fabs(first(w.temp[d])) < INFINITY:
                 w.controller.peak[d] = w.controller.angle * magnitude(w.temp[d])
     own = w.controller.angle * time / 2
     if SINGULAR:
         w.head[LONGEST_STEP] = splat(own)
-    return given if 0 < given * UNRESOLVED < own else own
+    return given if 0 < given * NEGLIGIBLE < own else own

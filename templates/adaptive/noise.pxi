@@ -8,7 +8,7 @@
 cdef inline bint looks_like_noise(Work* w) noexcept nogil:
     # A smooth defect nearly cancels in the quadrature.
     cdef Py_ssize_t d = w.controller.limiting
-    return first(w.controller.error[d]) > MOST_GROWTH * MOST_GROWTH * UNRESOLVED * first(w.controller.defect[d])
+    return first(w.controller.error[d]) > SCATTER * SCATTER * NEGLIGIBLE * first(w.controller.defect[d])
 
 
 cdef inline real random_lanes(unsigned int* bits) noexcept nogil:
@@ -33,11 +33,11 @@ cdef bint raise_noise(Work* w, real* noise, const real* a, const real* b, double
 
 cdef bint scales_down(Work* w, const real* noise, const real* floor, const real* a, const real* b,
                       double factor, double small) noexcept nogil:
-    # The stages `a` were disturbed by the share UNRESOLVED^2 of the noise. `floor` is the effect of last bits alone.
+    # The stages `a` were disturbed by the share NEGLIGIBLE^2 of the noise. `floor` is the effect of last bits alone.
     cdef Py_ssize_t block, d, n = tangent_size(w)
     cdef real most
     for d in range(n):
-        most = 2 * floor[d] + (MOST_GROWTH * MOST_GROWTH * UNRESOLVED * UNRESOLVED) * noise[d]
+        most = 2 * floor[d] + (SCATTER * SCATTER * NEGLIGIBLE * NEGLIGIBLE) * noise[d]
         if first(factor * largest_difference(w, a, b, d)) > first(most):
             return False
         for block in range(BLOCKS):
@@ -50,16 +50,18 @@ cdef bint scales_down(Work* w, const real* noise, const real* floor, const real*
 cdef void adopt_noise(Work* w, real* own, const real* found, double as_scale) noexcept nogil:
     # Later steps begin with it, as a share of the variable's scale.
     cdef Py_ssize_t d
+    cdef real share
     for d in range(tangent_size(w)):
         if first(found[d]) > first(own[d]) and not uses_radau(w):
-            w.controller.measured[d] = larger(
-                w.controller.measured[d], smaller(splat(1.0), as_scale * found[d] / (w.iteration.largest[d] + TINY)))
+            share = smaller(splat(1.0), as_scale * found[d] / (w.iteration.largest[d] + TINY))
+            w.controller.measured_floor[d] = larger(w.controller.measured_floor[d], share)
         own[d] = found[d]
 
 
 cdef void disturb_stages(Work* w, const real* x, double h, const real* scale, double share,
                          unsigned int* bits) noexcept nogil:
-    # w.f becomes what that changes of an update, whose right side is in w.spare, and w.foreseen becomes zero.
+    # w.f = M^-1 h (f(K + dK) - f(K)) for a random dK, with f(K) in w.spare and M Newton's matrix or I.
+    # w.foreseen, which only fixed steps need, is scratch here, and is left zero.
     cdef Py_ssize_t d, n = tangent_size(w)
     for d in range(BLOCKS * n):
         w.foreseen[d] = w.k[d] + (share * EPS) * random_lanes(bits) * (scale[d % n] + magnitude(w.k[d]))
@@ -82,7 +84,7 @@ cdef bint measure_stage_noise(Work* w, const real* x, double h) noexcept nogil:
         disturb_start(w, x, &bits)
         disturb_stages(w, w.nearby, h, scale, 1.0, &bits)
         if not raise_noise(w, scale, w.f, w.foreseen, 2 * NOISE_AS_SCALE) and rounds:
-            disturb_stages(w, x, h, scale, UNRESOLVED * UNRESOLVED, &bits)
+            disturb_stages(w, x, h, scale, NEGLIGIBLE * NEGLIGIBLE, &bits)
             if not scales_down(w, scale, floor, w.f, w.foreseen, 2 * NOISE_AS_SCALE, 1 / HALF_DIGITS):
                 break
             adopt_noise(w, w.iteration.scale, scale, 1.0)
@@ -121,7 +123,7 @@ cdef bint measure_noise(Work* w, double h, const real* stages) noexcept nogil:
         disturb_nodes(w, h, stages, noise, 1.0, &bits)
         if not raise_noise(w, noise, w.foreseen, w.f, fabs(h)):
             if rounds:
-                disturb_nodes(w, h, stages, noise, UNRESOLVED * UNRESOLVED, &bits)
+                disturb_nodes(w, h, stages, noise, NEGLIGIBLE * NEGLIGIBLE, &bits)
             if not (rounds and scales_down(w, noise, floor, w.foreseen, w.f, fabs(h), HALF_DIGITS)):
                 break
             adopt_noise(w, w.controller.noise, noise, 1 / NOISE)
@@ -178,4 +180,4 @@ cdef void allow_for_time(Work* w, double h, real* room) noexcept nogil:
     cdef Controller* c = &w.controller
     for d in range(tangent_size(w)):
         size = larger(larger(c.largest[d], c.size[d]), larger(c.trial_peak[d], w.iteration.largest[d]))
-        room[d] += smaller(share * c.defect[d], (UNRESOLVED * UNRESOLVED) * size)
+        room[d] += smaller(share * c.defect[d], (NEGLIGIBLE * NEGLIGIBLE) * size)

@@ -132,6 +132,8 @@ cdef void mend_inherited_miss(Work* w, real* out, Balance* balance) noexcept nog
 
 cdef double restore_integrals(Work* w, double h, const real* stages, real* out) noexcept nogil:
     # Project the point `out`, which ends a step from w.here. Gives the error that shows in that, over what is allowed.
+    # This is Newton's iteration. `own` is the fraction of the violation that the step has caused, or -1 within
+    # rounding, and the error is own * |move| / allowed.
     cdef Py_ssize_t a, n = tangent_size(w)
     cdef double miss[INTEGRALS]
     cdef double own, size = 0.0, error = 0.0, last = INFINITY
@@ -155,11 +157,11 @@ cdef double restore_integrals(Work* w, double h, const real* stages, real* out) 
         error = greater(error, own * size) if own else error
         if not 0 < size < last / 2 or (size > 1 and (own * size > 1 or rounds)):
             break
-        is_large = size <= 1 and size * w.controller.tolerance > HALF_DIGITS * UNRESOLVED
+        is_large = size <= 1 and size * w.controller.tolerance > HALF_DIGITS * NEGLIGIBLE
         if KICKS and own > 0.5 and is_large and not rounds:
             # At an apsis the forces do no work, so another end is worth a try. Where they never do, the tries run out.
             w.head[MISSED_KICKS] = splat(0.0) if kicks else w.head[MISSED_KICKS] + 1.0
-            error = greater(error, 1 / SAFETY) if 0 < first(w.head[MISSED_KICKS]) <= NEWTON_PATIENCE else error
+            error = greater(error, 1 / SAFETY) if 0 < first(w.head[MISSED_KICKS]) <= MOST_MISSED_KICKS else error
         for a in range(n if size > 1 and not kicks else 0):
             shift[a] *= 1 / size
         make_move(w, out, miss, 0.0, kicks, is_large, shift)
@@ -175,4 +177,5 @@ cdef double restore_integrals(Work* w, double h, const real* stages, real* out) 
         return own * fabs(miss[0]) / size
     if error <= 1 and fabs(miss[0]) > ROUNDING_BANDS * first(bands_at(w, out)[0]):
         mend_inherited_miss(w, out, &balance)
+    # If no move exists, the step is rejected.
     return greater(error, 2.0) if own > 0 and not size else error

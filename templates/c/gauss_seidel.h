@@ -82,7 +82,7 @@ LDG_INLINE void ldg_place_all(ldg_Work *w, ldg_Input x) {
 LDG_INLINE ldg_Peak ldg_renew(ldg_Work *w, ldg_Input x, double h, ldg_mask live, int half, ldg_Peak change) {
     const Py_ssize_t n = LDG_TANGENTS, size = LDG_STATES, *order = w->order;
     const Py_ssize_t start = half ? LDG_FIRST_HALF : 0, stop = half ? n : LDG_FIRST_HALF;
-    ldg_real *f = w->f, *push = w->iteration.push, *fineness = w->iteration.fineness;
+    ldg_real *f = w->f, *push = w->iteration.push, *inverse_scale = w->iteration.inverse_scale;
     ldg_real *k = w->k, *states = w->states;
     LDG_HOLD(held, w->gauss);
     LDG_EACH_COORDINATE (Py_ssize_t j = start; j < stop; j++) {
@@ -93,7 +93,7 @@ LDG_INLINE ldg_Peak ldg_renew(ldg_Work *w, ldg_Input x, double h, ldg_mask live,
             moved = b ? moved + ldg_magnitude(value - old) : ldg_magnitude(value - old);
             k[b * n + d] = stages[b] = LDG_MEMBERS > 1 ? ldg_choose(live, value, old) : value;
         }
-        change = ldg_topped(change, moved * fineness[d]);
+        change = ldg_topped(change, moved * inverse_scale[d]);
         ldg_place_stages(w->gauss, held, stages, x[at], size, states + at);
     }
     return change;

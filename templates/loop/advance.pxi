@@ -15,12 +15,13 @@ cdef void start_run(Work* w) noexcept nogil:
     if DRIVEN:
         account_at(w, w.here)[<int>AIM] = w.target[0]
     w.head[STARTED], w.head[FIRST_ENERGY], w.head[CONTRACTION] = splat(1.0), energy_at(w, w.here), splat(1.0)
-    if WATCHED and MEMBERS == 1:
+    if EVENT_COUNT and MEMBERS == 1:
         arm_events(w)
 
 
 cdef int keep_times(Work* w, Slice* plan, double t, double h, double end) noexcept nogil:
-    # Write the rows of `times` up to `end`, where w.next is. Gives the run's status if it ended there.
+    # Write the rows of `times` up to `end`, where w.next is. Gives FINISHED if all are written, RUNNING if the
+    # buffer is full, or else the cause of a failure.
     cdef double time
     cdef real* point
     while first(w.head[ROWS]) < plan.time_count:
@@ -104,13 +105,13 @@ cdef int attend_to_step(Work* w, Slice* plan, double t, double until, Attempt* s
         copy(w.kept, w.controller.stages, stages_size(w))
         copy(w.next, w.output, point_size(w))
         step.h, step.end, step.verdict, step.on_break = until - t, until, CLEAR, False
-        if WATCHED:
+        if EVENT_COUNT:
             find_allowance(w, step.h, w.kept)
             set_step_path(w, step.h, step.stiff)
-    if JUMPS and not IMPULSES and w.adaptive and (step.on_break or step.end == until):
+    if BREAK_JUMPS and not IMPULSES and w.adaptive and (step.on_break or step.end == until):
         measure_as(w, w.next, NULL)
     found.stops = False
-    if WATCHED:
+    if EVENT_COUNT:
         found.start, found.end, found.passed = t, step.end, plan.passed
         found.ends_on_impulse = IMPULSES and w.adaptive and step.verdict == LANDED
         if not find_events(w, plan, &found):
@@ -140,8 +141,8 @@ cdef inline void commit(Work* w, Attempt* step) noexcept nogil:
         w.here[d] = choose(w.alive, w.next[d], w.here[d]) if MEMBERS > 1 else w.next[d]
     for d in range(stages_size(w)):
         w.last[d] = choose(w.alive, w.kept[d], splat(0.0)) if MEMBERS > 1 else w.kept[d]
-    if WATCHED:
-        copy(w.events.sides, w.events.side, WATCHED)
+    if EVENT_COUNT:
+        copy(w.events.kept_sign, w.events.sign, EVENT_COUNT)
         w.head[SEARCHED] = larger(splat(0.0), w.head[SEARCHED] - fabs(step.h))
     if MEMBERS == 1 and w.adaptive:
         keep_scales(w, step.h)
@@ -156,7 +157,7 @@ cdef inline int cross_at_the_end(Work* w, Attempt* step) noexcept nogil:
         w.head[CEILING] = splat(0.0)
         status = cross_switch(w, w.far, step.landing.number)
     if BREAKS and step.on_break and status == RUNNING:
-        if JUMPS and not IMPULSES:
+        if BREAK_JUMPS and not IMPULSES:
             measure_as(w, w.here, w.switches.sides)
         status = cross_break(w, step.beyond_break)
     return status
@@ -177,7 +178,7 @@ cdef inline int fixed_step_of_run(Work* w, Slice* plan, Attempt* step) noexcept 
     cdef bint jumps = False
     aim_at(w, step.h, step.end)
     predict(w, w.last, 1.0, step.h / plan.step)
-    if HISTORY and step.h == plan.step:
+    if DIFFERENCES and step.h == plan.step:
         anticipate(w)
     failed = fixed_step(w, step.h, w.next, True)
     if w.lacking or any_member(failed):
@@ -187,7 +188,7 @@ cdef inline int fixed_step_of_run(Work* w, Slice* plan, Attempt* step) noexcept 
         elif not (jumps and SPLITS):
             return fail(w, step.h, w.cause)
     copy(w.kept, w.k, stages_size(w))
-    if MEMBERS == 1 and not jumps and (WATCHED or SPLITS or may_hide_a_jump(w, step.h)):
+    if MEMBERS == 1 and not jumps and (EVENT_COUNT or SPLITS or may_hide_a_jump(w, step.h)):
         jumps = follow_fixed_step(w, step.h)
     if not jumps:
         return GOES_ON
@@ -217,7 +218,7 @@ cdef bint follow_fixed_step(Work* w, double h) noexcept nogil:
 
 
 cdef inline bint buffers_are_full(Work* w, Slice* plan) noexcept nogil:
-    return rows_written(w) >= plan.row_room or (WATCHED and events_written(w) + event_room() > plan.event_room)
+    return rows_written(w) >= plan.row_room or (EVENT_COUNT and events_written(w) + event_room() > plan.event_room)
 
 
 cdef int advance(Work* w, Slice* plan) noexcept nogil:
@@ -269,7 +270,7 @@ cdef int advance(Work* w, Slice* plan) noexcept nogil:
             t = plan.start + steps * plan.step
             set_time(w, w.here, t)
             status, step.end = fixed_step_of_run(w, plan, &step), until
-        if status == GOES_ON and (WATCHED or plan.has_times or (MEMBERS == 1 and w.adaptive)):
+        if status == GOES_ON and (EVENT_COUNT or plan.has_times or (MEMBERS == 1 and w.adaptive)):
             status = attend_to_step(w, plan, t, until, &step)
         if status == TRIES_AGAIN:
             continue
@@ -285,10 +286,11 @@ cdef int advance(Work* w, Slice* plan) noexcept nogil:
             return STOPPED if status == STOPPED else FINISHED
         if MEMBERS == 1 and w.adaptive:
             if SWITCHES and step.verdict == LANDED:
+                # Keep a point just past the switch, since `commit` moves the path's origin.
                 move_along_path(w, splat(step.landing.beyond))
                 copy(w.far, w.path.point, point_size(w))
         else:
-            if HISTORY:
+            if DIFFERENCES:
                 remember(w)
             if SPLITS:
                 # The next step finds its sides at its own start.

@@ -3,7 +3,7 @@ cdef inline Py_ssize_t row_size(Work* w) noexcept nogil:
 
 
 cdef inline Py_ssize_t record_size(Work* w) noexcept nogil:
-    return 2 * HEAD + state_size(w) + 3 * INTEGRALS + (1 + HISTORY) * STAGES * tangent_size(w) + optional_size(w)
+    return 2 * HEAD + state_size(w) + 3 * INTEGRALS + (1 + DIFFERENCES) * STAGES * tangent_size(w) + optional_size(w)
 
 
 cdef inline Py_ssize_t optional_size(Work* w) noexcept nogil:
@@ -11,7 +11,7 @@ cdef inline Py_ssize_t optional_size(Work* w) noexcept nogil:
 
 
 cdef inline Py_ssize_t history_size(Work* w) noexcept nogil:
-    return 2 * tangent_size(w) + SWITCHES * state_size(w) + WATCHED
+    return 2 * tangent_size(w) + SWITCHES * state_size(w) + EVENT_COUNT
 
 
 cdef inline real energy_at(Work* w, const real* point) noexcept nogil:
@@ -54,9 +54,9 @@ cdef void exchange_record(Work* w, double* record, int member, bint inward) noex
     record += 2 * HEAD + state_size(w) + 2 * INTEGRALS
     exchange(w.target, INTEGRALS, record, member, inward)
     record += INTEGRALS
-    for j in range(1 + HISTORY):
+    for j in range(1 + DIFFERENCES):
         exchange_stages(w, w.last + j * stages_size(w), record + j * STAGES * tangent_size(w), member, inward)
-    record += (1 + HISTORY) * STAGES * tangent_size(w)
+    record += (1 + DIFFERENCES) * STAGES * tangent_size(w)
     exchange(carry_at(w, w.here), CARRIES * state_size(w), record, member, inward)
     record += CARRIES * state_size(w)
     exchange(account_at(w, w.here), ACCOUNTS * ACCOUNT, record + tangent_size(w), member, inward)
@@ -69,10 +69,10 @@ cdef void exchange_history(Work* w, double* peaks, double* rest, bint inward) no
     if first(w.head[HAS_SCALES]):
         exchange(w.controller.peak, n, peaks, 0, inward)
         exchange(w.controller.largest, n, rest, 0, inward)
-        exchange(w.controller.borrowed, n, rest + n, 0, inward)
+        exchange(w.controller.noise_floor, n, rest + n, 0, inward)
     if SWITCHES and first(w.head[HAS_SIDES]):
         exchange(w.switches.reference, state_size(w), rest + 2 * n, 0, inward)
-    exchange(w.events.sides, WATCHED, rest + 2 * n + SWITCHES * state_size(w), 0, inward)
+    exchange(w.events.kept_sign, EVENT_COUNT, rest + 2 * n + SWITCHES * state_size(w), 0, inward)
 
 
 cdef void write_row(Work* w, real* point, real t, double* rows, Py_ssize_t stride) noexcept nogil:

@@ -54,7 +54,7 @@ cdef void open_search(Work* w, const real* found) noexcept nogil:
     w.switches.ends[0], w.switches.ends[1] = as_integer(first(found[<int>TIME_SIDES_EXTENT])), slots
     w.search.counts[<int>TIME_SWITCHES] = as_integer(first(found[<int>TIME_CLEARANCES_EXTENT]))
     w.search.counts[<int>STATE_SWITCHES] = as_integer(first(found[<int>STATE_CLEARANCES_EXTENT]))
-    w.search.counts[<int>EVENT_FORMULAS] = WATCHED
+    w.search.counts[<int>EVENT_FORMULAS] = EVENT_COUNT
     most = max(slots, w.search.counts[0], w.search.counts[1], w.search.counts[2])
     w.search.memory = allocate(<double>most * ((SAMPLE_BLOCKS + 2) * sizeof(real) + 2 * sizeof(double)))
     if w.search.memory:
@@ -110,7 +110,7 @@ cdef int open_work(Opening* opening) noexcept nogil:
         lay_out(w, w.scratch + scratch)
     if SEARCHES and MEMBERS == 1:
         open_search(w, found)
-        if WATCHED and not w.search.memory:
+        if EVENT_COUNT and not w.search.memory:
             return NO_MEMORY
     fill_tables(w)
     reset_units(w)

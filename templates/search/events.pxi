@@ -19,7 +19,7 @@ cdef struct FoundEvents:
 
 cdef inline Py_ssize_t event_room() noexcept nogil:
     # One stretch adds at most five rows for each event.
-    return SAMPLES * WATCHED
+    return SAMPLES * EVENT_COUNT
 
 
 cdef const real* point_within(Work* w, double share, bint tested) noexcept nogil:
@@ -44,7 +44,7 @@ cdef void record_event(Work* w, FoundEvents* found, int e, const real* point, do
 
 cdef void locate_event(Work* w, FoundEvents* found, int e, double share, double value) noexcept nogil:
     # It lies between its last certain sign and this share.
-    cdef double time, side = first(w.events.side[e]), low = first(w.events.share[e])
+    cdef double time, side = first(w.events.sign[e]), low = first(w.events.share[e])
     cdef Bracket on_path, exact = Bracket(EVENT_FORMULAS, e, side, 0.0, True, low, share,
                                           side * first(w.events.value[e]), side * value, 0.0)
     if share > low:
@@ -63,17 +63,17 @@ cdef void locate_event(Work* w, FoundEvents* found, int e, double share, double 
 
 cdef void visit(Work* w, FoundEvents* found, int e, double share, double value, double noise) noexcept nogil:
     # The event's sign is certain at this share.
-    cdef double side = first(w.events.side[e])
+    cdef double side = first(w.events.sign[e])
     if side and side * value <= 0:
         if EVENT_DIRECTIONS[e] * side * w.path.length <= 0:
             locate_event(w, found, e, share, value)
-        w.events.side[e] = splat(0.0)
+        w.events.sign[e] = splat(0.0)
     if fabs(value) > SWITCH_MARGIN * noise:
-        w.events.side[e] = splat(copysign(1.0, value))
+        w.events.sign[e] = splat(copysign(1.0, value))
     if value == value:
         w.events.share[e], w.events.value[e] = splat(share), splat(value)
     else:
-        w.events.side[e] = splat(0.0)
+        w.events.sign[e] = splat(0.0)
 
 
 cdef void visit_exactly(Work* w, FoundEvents* found, int e, double share) noexcept nogil:
@@ -94,15 +94,15 @@ cdef bint resolves_events(Work* w, double low, double high) noexcept nogil:
     cdef bint resolved = True
     cdef Shape shape
     cdef int b, e
-    clear(w.events.noise, WATCHED)
+    clear(w.events.noise, EVENT_COUNT)
     for b in range(SAMPLE_BLOCKS):
-        watch_at(w, EVENT_FORMULAS, places_of(w, b, low, high), w.path.blur, w.search.samples + b * WATCHED)
-        for e in range(WATCHED):
+        watch_at(w, EVENT_FORMULAS, places_of(w, b, low, high), w.path.blur, w.search.samples + b * EVENT_COUNT)
+        for e in range(EVENT_COUNT):
             w.events.noise[e] = larger(w.events.noise[e], EPS * max_across(w.search.noise[e]))
         if EVENT_FEATURES:
             formula_event_excess(w, w.path.centre, w.path.y, w.path.slope, time_at(w, w.path.point), &length, excess)
             most = larger(most, larger(excess[0], excess[1]))
-    for e in range(WATCHED):
+    for e in range(EVENT_COUNT):
         noise = first(w.events.noise[e])
         shape = shape_of(w, EVENT_FORMULAS, e, noise, SWITCH_MARGIN * noise + doubt_at(w, e, middle))
         w.events.next_trend[e] = splat(shape.trend)
@@ -125,23 +125,23 @@ cdef double search_events(Work* w, FoundEvents* found, double low) noexcept nogi
     # From the share `low` until the step ends, an event stops the run or the rows are full. Gives that share.
     cdef double high, value, noise, width = 1 - low
     cdef int e
-    for e in range(WATCHED):
+    for e in range(EVENT_COUNT):
         w.events.share[e], w.events.trend[e] = splat(low), splat(0.0)
         visit_exactly(w, found, e, low)
-    while low < 1 and not (found.stops or found.count + 5 * WATCHED > event_room() or w.events.lost):
+    while low < 1 and not (found.stops or found.count + 5 * EVENT_COUNT > event_room() or w.events.lost):
         high = 1.0 if width >= 1 - low else low + width
         w.events.lost = w.halted
         if not resolves_events(w, low, high):
             width = (high - low) / 2
             continue
-        for e in range(WATCHED):
+        for e in range(EVENT_COUNT):
             if first(w.events.share[e]) < low and first(w.events.trend[e] * w.events.next_trend[e]) <= 0:
                 visit_exactly(w, found, e, low)
             value, noise, w.events.trend[e] = first(w.events.last[e]), first(w.events.noise[e]), w.events.next_trend[e]
             if high < 1 and not fabs(value) <= SWITCH_MARGIN * noise + doubt_at(w, e, high):
                 visit(w, found, e, high, value, noise)
         low, width = high, 2 * width
-    for e in range(WATCHED):
+    for e in range(EVENT_COUNT):
         visit_exactly(w, found, e, low)
     return low
 
@@ -149,8 +149,8 @@ cdef double search_events(Work* w, FoundEvents* found, double low) noexcept nogi
 cdef void keep_those_before_the_stop(Work* w, FoundEvents* found) noexcept nogil:
     # With them go any that rounding alone puts after it.
     cdef Py_ssize_t e, j, d, size = row_size(w) + 1, count = found.count
-    cdef double before[WATCHED + 1]
-    cdef double after[WATCHED + 1]
+    cdef double before[EVENT_COUNT + 1]
+    cdef double after[EVENT_COUNT + 1]
     cdef double h = w.path.length
     cdef double* rows = found.rows
     cdef bint known
@@ -160,11 +160,11 @@ cdef void keep_those_before_the_stop(Work* w, FoundEvents* found) noexcept nogil
             for d in range(size):
                 rows[found.count * size + d] = rows[j * size + d]
             found.count += 1
-    for j in range(2 if WATCHED > 1 else 0):
+    for j in range(2 if EVENT_COUNT > 1 else 0):
         watch_output(w, found.stop + HALF_DIGITS if j else greater(found.stop - HALF_DIGITS, 0.0))
-        for e in range(WATCHED):
+        for e in range(EVENT_COUNT):
             before[e], after[e] = after[e] if j else 0.0, first(w.search.values[e])
-    for e in range(WATCHED if WATCHED > 1 else 0):
+    for e in range(EVENT_COUNT if EVENT_COUNT > 1 else 0):
         known = False
         for j in range(found.count):
             known = known or (rows[j * size] == e and (found.stop_time - rows[j * size + 1]) / h < HALF_DIGITS)
@@ -179,9 +179,9 @@ cdef void arm_events(Work* w) noexcept nogil:
     clear(w.nearby, state_size(w))
     w.path.length = 0.0
     watch_point(w, EVENT_FORMULAS, w.here, time_at(w, w.here), w.nearby, w.search.values)
-    for e in range(WATCHED):
+    for e in range(EVENT_COUNT):
         if fabs(first(w.search.values[e])) > SWITCH_MARGIN * EPS * first(w.search.noise[e]):
-            w.events.sides[e] = splat(copysign(1.0, first(w.search.values[e])))
+            w.events.kept_sign[e] = splat(copysign(1.0, first(w.search.values[e])))
 
 
 cdef bint find_events(Work* w, Slice* plan, FoundEvents* found) noexcept nogil:
@@ -189,12 +189,12 @@ cdef bint find_events(Work* w, Slice* plan, FoundEvents* found) noexcept nogil:
     # the same step again, and goes on from where this one has come to.
     cdef double h = fabs(w.path.length)
     w.events.lost, found.stops, found.stop = False, False, INFINITY
-    copy(w.events.side, w.events.sides, WATCHED)
+    copy(w.events.sign, w.events.kept_sign, EVENT_COUNT)
     find_doubts(w, EVENT_FORMULAS)
     while first(w.head[SEARCHED]) < h and not (found.stops or w.events.lost):
         if events_written(w) + event_room() > plan.event_room:
             w.resumable[EVENTS], w.resumable[SEARCHED] = w.head[EVENTS], w.head[SEARCHED]
-            copy(w.events.sides, w.events.side, WATCHED)
+            copy(w.events.kept_sign, w.events.sign, EVENT_COUNT)
             return False
         found.rows, found.count = plan.events + events_written(w) * (row_size(w) + 1), 0
         w.head[SEARCHED] = splat(h * search_events(w, found, first(w.head[SEARCHED]) / h))

@@ -36,7 +36,7 @@ cdef Before take_stock(Work* w, real* point, int vectors) noexcept nogil:
         found.distance = first(w.observed[0])
     if IMPULSES:
         formula_momenta(w, point, time_at(w, point), w.path.blur, &time_blur, impulse_vector(w, vectors),
-                impulse_vector(w, vectors + 1))
+                        impulse_vector(w, vectors + 1))
     return found
 
 
@@ -191,7 +191,7 @@ cdef int cross_break(Work* w, double time) noexcept nogil:
         if momentum_jumps(w) and not take_impulse(w, 0.0):
             return AMBIGUOUS
     measure_point(w, w.here)
-    if JUMPS or IMPULSES:
+    if BREAK_JUMPS or IMPULSES:
         add_work(w, w.here, integrals_at(w, w.here)[0] - energy)
     return RUNNING
 
@@ -214,7 +214,7 @@ cdef int cross_switch(Work* w, const real* beyond, Py_ssize_t number) noexcept n
         allowed += fabs(first(differential_in(w, w.after)[k] * w.controller.allowed[k]))
     watch_point(w, STATE_SWITCHES, beyond, time_at(w, beyond), w.path.blur, w.search.samples)
     for k in range(w.search.counts[<int>STATE_SWITCHES]):
-        # Unequal marks, so that opposite normals do not cancel.
+        # The weights of the crossed switches' normals in `find_normal`. They differ, so that none cancel.
         w.search.samples[k] = splat(k + 1.0 if first(w.search.samples[k]) < 0 else 0.0)
     copy(w.switches.earlier, w.switches.reference, state_size(w))
     refer_to(w, beyond)
@@ -232,10 +232,10 @@ cdef int cross_switch(Work* w, const real* beyond, Py_ssize_t number) noexcept n
     return status
 
 
-cdef bint jumps_along_path(Work* w, Watched kind) noexcept nogil:
+cdef bint jumps_along_path(Work* w, ZeroKind kind) noexcept nogil:
     # For a fixed step: whether anything but the force jumps at a switch of this kind. It changes the sides.
     # It looks a little beyond the end, since the next step could not tell on which side it begins.
-    cdef double h = fabs(w.path.length), start = w.sign * now(w), low = 0.0, high = 1 + UNRESOLVED
+    cdef double h = fabs(w.path.length), start = w.sign * now(w), low = 0.0, high = 1 + NEGLIGIBLE
     cdef Bracket bracket
     cdef Before old, new
     cdef Finding found
@@ -274,7 +274,7 @@ cdef bint path_meets_jump(Work* w) noexcept nogil:
     copy(w.switches.earlier, w.switches.reference, SWITCHES * state_size(w))
     for kind in range(<int>(TIME_SWITCHES if BREAKS and SPLITS else STATE_SWITCHES), <int>STATE_SWITCHES + SWITCHES):
         hold_sides(w)
-        jumps = jumps or jumps_along_path(w, <Watched>kind)
+        jumps = jumps or jumps_along_path(w, <ZeroKind>kind)
         copy(w.head, head, HEAD)
         copy(w.switches.reference, w.switches.earlier, SWITCHES * state_size(w))
         w.switches.held, w.switches.stored = NULL, False

@@ -12,7 +12,7 @@ cdef struct Landing:
     Py_ssize_t number  # of the clearance
     double beyond  # a place that is clearly beyond it
     double place  # where it is zero, or how far a step may go
-    bint aims  # whether `place` is that zero
+    bint is_zero  # whether `place` is that zero
 
 
 cdef bint find_zero(Work* w, Bracket* bracket, double start) noexcept nogil:
@@ -68,10 +68,11 @@ cdef double end_of_dip(Work* w, Bracket* bracket, bint stiff) noexcept nogil:
 
 
 cdef Verdict next_switch(Work* w, double start, double reach, bint stiff, Landing* landing) noexcept nogil:
-    # Along the path of the step just solved, from the share `start` up to `reach`, which is at least 1.
+    # Along the path of the step just solved, from the share `start` up to `reach`, which is at least 1. First
+    # bracket where a crossing is possible within the polynomial's error, and then locate the polynomial's own.
     cdef Bracket bracket
     cdef Finding found
-    cdef double doubtful, in_doubt, noise
+    cdef double possible_low, possible_high, noise
     find_doubts(w, STATE_SWITCHES)
     found = first_crossing(w, STATE_SWITCHES, start, reach, True, &bracket)
     if found == CROSSING and bracket.high == 0 and value_at(w, &bracket, HALF_DIGITS, &noise) > 0:
@@ -79,9 +80,9 @@ cdef Verdict next_switch(Work* w, double start, double reach, bint stiff, Landin
         found = first_crossing(w, STATE_SWITCHES, HALF_DIGITS, reach, True, &bracket)
     if found == NO_CROSSING:
         return CLEAR
-    doubtful, in_doubt, landing.aims, landing.place = bracket.low, bracket.high, False, 1.0
+    possible_low, possible_high, landing.is_zero, landing.place = bracket.low, bracket.high, False, 1.0
     if found == CROSSING:
-        found = locate_crossing(w, STATE_SWITCHES, doubtful, reach, &bracket)
+        found = locate_crossing(w, STATE_SWITCHES, possible_low, reach, &bracket)
     if found == CROSSING:
         landing.number, landing.beyond = bracket.number, bracket.high
         if not find_zero(w, &bracket, 0.0):
@@ -90,13 +91,13 @@ cdef Verdict next_switch(Work* w, double start, double reach, bint stiff, Landin
                 return next_switch(w, start, reach, stiff, landing)
             return WRONG_SIDE if landing.beyond <= 1 else CLEAR
         landing.place = bracket.high
-        if in_doubt >= landing.place / 2:
-            landing.aims = True
+        if possible_high >= landing.place / 2:
+            landing.is_zero = True
             if fabs(value_at(w, &bracket, 1.0, &noise)) <= SWITCH_MARGIN / (2 + IMPULSES) * noise:
                 return LANDED if fabs(landing.place - 1) < LANDING_REACH else RESIZE
             return LANDED if fabs(landing.place - 1) <= LAST_BITS else RESIZE
-    if doubtful >= 1:
+    if possible_low >= 1:
         return CLEAR
     # The polynomial is too rough inside the step to tell whether it touches. At the step's end it is exact.
-    landing.place = lesser(greater(doubtful, lesser(landing.place, 1.0) / 2), 1 - LANDING_REACH)
+    landing.place = lesser(greater(possible_low, lesser(landing.place, 1.0) / 2), 1 - LANDING_REACH)
     return RESIZE

@@ -1,8 +1,9 @@
-# The collocation polynomial u(s) of the step in w.kept, for shares s from 0 to 1. It is made to pass through the
-# states at both ends, which a projection may have moved. Inside, it has only about half the method's order.
+# The collocation polynomial u(theta) of the step in w.kept, for shares theta from 0 to 1. It is made to pass through
+# the states at both ends, which a projection may have moved. Inside, it has only about half the method's order.
 
 cdef void chart_at(Work* w, const real* stages, real share, real* y, real* slope, real* bend) noexcept nogil:
-    # The polynomial and its derivative by the share. `bend` gets both for the term of the next degree.
+    # The polynomial and its derivative by the share. On return, `bend` holds both for the basis polynomial of
+    # degree s + 1, whose coefficient is w.path.bend.
     cdef real values[STAGES]
     cdef real slopes[STAGES]
     cdef const double* table = of_rule(w, PRIMITIVES, (STAGES + 1) * (STAGES + 2))

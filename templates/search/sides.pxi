@@ -2,7 +2,7 @@
 # was crossed. So inner switches decide the outer ones, and a record needs only that point. The switches in time
 # have a reference time of their own.
 
-cdef void store_sides(Work* w, Watched kind) noexcept nogil:
+cdef void store_sides(Work* w, ZeroKind kind) noexcept nogil:
     cdef Py_ssize_t slot
     if BREAKS and kind == TIME_SWITCHES:
         formula_time_arguments(w, w.here, w.head + <int>BREAKS_TIME, w.search.values)

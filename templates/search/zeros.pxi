@@ -5,7 +5,7 @@
 # A place on the path is a share of the step. For the switches in time it is the time itself, times the run's
 # direction, so that a step can end on a knot to the last bit.
 
-cdef enum Watched:
+cdef enum ZeroKind:
     TIME_SWITCHES  # these two have clearances, which are positive while a switch keeps its side
     STATE_SWITCHES
     EVENT_FORMULAS
@@ -19,7 +19,7 @@ cdef struct Shape:
 
 cdef struct Bracket:
     # `sign` times the formula, plus `margin` times its rounding, is positive at `low` and not at `high`.
-    Watched kind
+    ZeroKind kind
     Py_ssize_t number
     double sign
     double margin
@@ -31,7 +31,7 @@ cdef struct Bracket:
     double slope
 
 
-cdef void watch_point(Work* w, Watched kind, const real* point, const real* time, const real* blur,
+cdef void watch_point(Work* w, ZeroKind kind, const real* point, const real* time, const real* blur,
                       real* values) noexcept nogil:
     # Their rounding goes to w.search.noise.
     cdef real time_blur = splat(0.0 if kind == TIME_SWITCHES else fabs(w.path.length))
@@ -43,11 +43,11 @@ cdef void watch_point(Work* w, Watched kind, const real* point, const real* time
         formula_time_clearances(w, point, time, blur, &time_blur, values, w.search.noise)
     elif SWITCHES and kind == STATE_SWITCHES:
         formula_state_clearances(w, point, time, blur, &time_blur, values, w.search.noise)
-    elif WATCHED:
+    elif EVENT_COUNT:
         formula_event_values(w, point, time, blur, &time_blur, values, w.search.noise)
 
 
-cdef void watch_at(Work* w, Watched kind, real place, const real* blur, real* values) noexcept nogil:
+cdef void watch_at(Work* w, ZeroKind kind, real place, const real* blur, real* values) noexcept nogil:
     cdef real time = w.sign * place
     if kind != TIME_SWITCHES:
         move_along_path(w, place)
@@ -63,11 +63,11 @@ cdef inline real places_of(Work* w, int block, double low, double high) noexcept
     return choose(less(nodes, splat(1.0)), low + (high - low) * nodes, splat(high))
 
 
-cdef inline double sample_of(Work* w, Watched kind, int j, Py_ssize_t k) noexcept nogil:
+cdef inline double sample_of(Work* w, ZeroKind kind, int j, Py_ssize_t k) noexcept nogil:
     return first(of_node(w.search.samples, j, w.search.counts[<int>kind], k))
 
 
-cdef void find_doubts(Work* w, Watched kind) noexcept nogil:
+cdef void find_doubts(Work* w, ZeroKind kind) noexcept nogil:
     # Fill in w.search.doubt.
     cdef Py_ssize_t b, k, count = w.search.counts[<int>kind]
     for b in range(SAMPLE_BLOCKS):
@@ -76,7 +76,7 @@ cdef void find_doubts(Work* w, Watched kind) noexcept nogil:
             w.search.doubt[k] = greater(w.search.doubt[k] if b else 0.0, EPS * first(max_across(w.search.noise[k])))
 
 
-cdef Shape shape_of(Work* w, Watched kind, Py_ssize_t k, double noise, double clear_of) noexcept nogil:
+cdef Shape shape_of(Work* w, ZeroKind kind, Py_ssize_t k, double noise, double clear_of) noexcept nogil:
     # From the samples. The coefficients are not needed if the samples lie further from [-clear_of, clear_of] than
     # from each other. Those of the upper half count five times, for the terms that are left out.
     cdef Py_ssize_t count = w.search.counts[<int>kind]
@@ -120,7 +120,7 @@ cdef inline bint is_finest(double low, double high) noexcept nogil:
 
 
 cdef double value_at(Work* w, Bracket* bracket, double place, double* noise) noexcept nogil:
-    if WATCHED and bracket.exact:
+    if EVENT_COUNT and bracket.exact:
         watch_output(w, place)
     else:
         watch_at(w, bracket.kind, splat(place), w.path.blur, w.search.values)
@@ -145,7 +145,7 @@ cdef void close_bracket(Work* w, Bracket* bracket, double guess) noexcept nogil:
         width = bracket.high - bracket.low if n % 4 == 3 else width
         place = lesser(greater(place, above_low), below_high)
         value = value_at(w, bracket, place, &noise)
-        if (n or guess != guess) and UNRESOLVED * fabs(value - at_last) > noise:
+        if (n or guess != guess) and NEGLIGIBLE * fabs(value - at_last) > noise:
             bracket.slope = (value - at_last) / (place - last)
         last, at_last = place, value
         # A time is found to its last bit.
@@ -159,7 +159,7 @@ cdef void close_bracket(Work* w, Bracket* bracket, double guess) noexcept nogil:
         place -= (value + noise / 2) / bracket.slope
 
 
-cdef int sample_clearances(Work* w, Watched kind, double low, double high, bint doubts) noexcept nogil:
+cdef int sample_clearances(Work* w, ZeroKind kind, double low, double high, bint doubts) noexcept nogil:
     # Each with its margin, and less its doubt if asked. Gives the first sample at which one is negative, or SAMPLES.
     cdef Py_ssize_t b, k, count = w.search.counts[<int>kind]
     cdef real* values
@@ -186,7 +186,7 @@ cdef enum Finding:
     UNFINISHED  # the search has cost too much, and has found none up to the bracket's `low`
 
 
-cdef Finding first_crossing(Work* w, Watched kind, double low, double high, bint doubts,
+cdef Finding first_crossing(Work* w, ZeroKind kind, double low, double high, bint doubts,
                             Bracket* bracket) noexcept nogil:
     # Where the first clearance falls below its margin. If that is so at `low`, the bracket has no width.
     cdef Py_ssize_t k, count = w.search.counts[<int>kind]
@@ -217,7 +217,7 @@ cdef Finding first_crossing(Work* w, Watched kind, double low, double high, bint
     return UNFINISHED
 
 
-cdef void bracket_first(Work* w, Watched kind, int j, double low, double high, Bracket* bracket) noexcept nogil:
+cdef void bracket_first(Work* w, ZeroKind kind, int j, double low, double high, Bracket* bracket) noexcept nogil:
     # Of the clearances that are negative at the sample j, the one that a straight line puts first.
     cdef Py_ssize_t k
     cdef double before, after, earliest = INFINITY
@@ -228,7 +228,7 @@ cdef void bracket_first(Work* w, Watched kind, int j, double low, double high, B
             bracket[0] = Bracket(kind, k, 1.0, SWITCH_MARGIN, False, low, high, before, after, 0.0)
 
 
-cdef Finding locate_crossing(Work* w, Watched kind, double low, double high, Bracket* bracket) noexcept nogil:
+cdef Finding locate_crossing(Work* w, ZeroKind kind, double low, double high, Bracket* bracket) noexcept nogil:
     # The same, with the bracket closed. Its `high` is then clearly beyond one switch, and beyond no earlier one.
     cdef Finding found = first_crossing(w, kind, low, high, False, bracket)
     cdef Py_ssize_t k, earlier

@@ -23,7 +23,7 @@ cdef inline void look_inside(Work* w, const real* point, real* time, real* energ
     cdef real values[2 * INTEGRALS]
     cdef real drives[2]
     energy[0], drive[0] = integrals_at(w, point)[0], account_at(w, point)[<int>DRIVE]
-    if JUMPS:
+    if BREAK_JUMPS:
         formula_measure(w, point, time, values, drives)
         energy[0], drive[0], w.band[0] = values[0], drives[0], larger(w.band[0], values[<int>INTEGRALS])
 
@@ -35,8 +35,9 @@ cdef inline void begin_balance(Work* w, const real* x, double h) noexcept nogil:
     cdef Py_ssize_t d
     look_inside(w, x, &w.opening, w.target, &drive)
     w.jump, w.clock = w.target[0] - energy, (fabs(h) / 2) * drive
-    w.blur[0], w.blur[1] = account_at(w, x)[<int>JITTER], splat(LAST_BITS * fabs(first(w.middle)) / (fabs(h) + TINY))
-    if JUMPS and not w.adaptive:
+    w.time_rounding[0] = account_at(w, x)[<int>JITTER]
+    w.time_rounding[1] = splat(LAST_BITS * fabs(first(w.middle)) / (fabs(h) + TINY))
+    if BREAK_JUMPS and not w.adaptive:
         # No rule can integrate dH/dt across a break, so the time takes all of the correction.
         w.clock = choose(less(splat(0.0), holds_a_break(w)), splat(INFINITY), w.clock)
     if KEEPS_ENERGY:
@@ -60,10 +61,12 @@ cdef inline void mean_powers(Work* w, const real* x, real* means) noexcept nogil
 
 cdef real end_balance(Work* w, const real* x, real* out) noexcept nogil:
     # Fill in the account of the point `out`, which ends the step just solved. Gives what H misses of its balance.
+    # `means` are those of the forces' power P, of the dissipation, of dH/dt and of its size. The work is
+    # h <P> + span <dH/dt> + alpha * (the time's weight) + the jumps of H at both ends.
     cdef real* account = account_at(w, out)
     cdef real* aim = account + <int>AIM
     cdef real means[4]
-    cdef real work, lost, energy, drive, share, miss, reached = integrals_at(w, out)[0]
+    cdef real work, lost, energy, drive, share, miss, rounding, reached = integrals_at(w, out)[0]
     cdef mask far
     copy(account + <int>WORK, account_at(w, x) + <int>WORK, ACCOUNT - <int>WORK)
     if not (DRIVEN or DISSIPATIVE):
@@ -89,7 +92,8 @@ cdef real end_balance(Work* w, const real* x, real* out) noexcept nogil:
     share = w.held_alpha[0] * (drive + w.clock)
     if KEEPS_ENERGY:
         # Charge the rounding of the time to the work, not to the state.
-        share += within(miss - share, choose(less(splat(0.0), drive), w.blur[0] + w.blur[1] * drive, splat(0.0)))
+        rounding = choose(less(splat(0.0), drive), w.time_rounding[0] + w.time_rounding[1] * drive, splat(0.0))
+        share += within(miss - share, rounding)
     share = miss if w.projected else choose(is_finite(w.clock), share, miss)
     work += share + (w.jump + (reached - energy))
     compensated_add(account + <int>WORK, work)

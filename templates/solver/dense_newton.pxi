@@ -49,14 +49,14 @@ cdef void factorise(Work* w, double h) noexcept nogil:
     cdef int b, i, j, n = DENSE_SIZE
     cdef real* re
     cdef real x
-    formula_slopes(w, w.c, &w.middle, w.axes, w.slope)
+    formula_slopes(w, w.c, &w.middle, w.axes, w.jacobian)
     for b in range(BLOCKS):
         if is_conjugate(b):
             continue
         re = w.inverse + 2 * b * n * n
         for i in range(n):
             for j in range(n):
-                x = -h * of_node(w.slope, j, n, i)
+                x = -h * of_node(w.jacobian, j, n, i)
                 x = choose(is_finite(x), x, splat(0.0))
                 re[i * n + j] = x * coefficient(w.eigenvalues, 2 * b) + (1.0 if i == j else 0.0)
                 if STAGES > 1:

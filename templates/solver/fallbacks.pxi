@@ -9,7 +9,7 @@ cdef extern from * nogil:
 # a run first needs it. They are always called through this table, so no bit depends on when that was.
 cdef struct Fallbacks:
     void (*apply_dense_inverse)(Work*, double, real*) noexcept nogil
-    bint (*solve_hard)(Work*, const real*, double, real*) noexcept nogil
+    bint (*step_by_krylov)(Work*, const real*, double, real*) noexcept nogil
     bint (*project)(Work*, const real*, double, real*, bint) noexcept nogil
     void (*meet_integrals)(Work*, real*) noexcept nogil
 
@@ -18,7 +18,7 @@ cdef inline Fallbacks* fallbacks(Work* w) noexcept nogil:
     return <Fallbacks*>w.fallbacks
 
 
-cdef inline bint has_fallbacks(Work* w) noexcept nogil:
+cdef inline bint require_fallbacks(Work* w) noexcept nogil:
     # If not, the step under way is abandoned, and the runtime is asked for them.
     w.lacking = w.fallbacks == NULL
     return not w.lacking
@@ -43,7 +43,7 @@ cdef flag add_fallbacks(Work* w) noexcept nogil:
     if DENSE_NEWTON and not NEWTON_FIRST:
         fallbacks(w).apply_dense_inverse = apply_dense_inverse
     if IMPLICIT and MEMBERS == 1:
-        fallbacks(w).solve_hard = solve_hard
+        fallbacks(w).step_by_krylov = step_by_krylov
     if PROJECTS and MEMBERS == 1:
         fallbacks(w).project, fallbacks(w).meet_integrals = project, meet_integrals
     return True

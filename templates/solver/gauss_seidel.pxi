@@ -14,11 +14,11 @@ cdef void order_coordinates(Work* w) noexcept nogil:
 
 
 cdef inline void rescale(Work* w, mask members, bint corrects) noexcept nogil:
-    # The inverse of what each change is compared with, and w.iteration.motion.
+    # The inverse of what each change is compared with, and w.iteration.relative_size.
     cdef Py_ssize_t b, d, n = tangent_size(w)
     cdef real top, size, motion = splat(0.0)
     cdef Input k = w.k, scale = w.iteration.scale, p = w.p, noise = w.noise
-    cdef Output fineness = w.iteration.fineness
+    cdef Output inverse_scale = w.iteration.inverse_scale
     for d in range(n):
         top = magnitude(k[d])
         size = noise_of(noise, p + d, n) if corrects else splat(0.0)
@@ -26,9 +26,9 @@ cdef inline void rescale(Work* w, mask members, bint corrects) noexcept nogil:
             top = larger(top, magnitude(k[b * n + d]))
             size = larger(size, noise_of(noise, p + b * INTEGRALS * n + d, n)) if corrects else size
         size = rough_inverse(scale[d] + (top + size if corrects else top))
-        fineness[d] = choose(members, size, fineness[d]) if MEMBERS > 1 else size
+        inverse_scale[d] = choose(members, size, inverse_scale[d]) if MEMBERS > 1 else size
         motion = larger(motion, top * size)
-    w.iteration.motion = choose(members, max_across(smaller(splat(1.0), motion)), w.iteration.motion)
+    w.iteration.relative_size = choose(members, max_across(smaller(splat(1.0), motion)), w.iteration.relative_size)
 
 
 cdef inline void begin_gauss_seidel(Work* w, const real* x, mask live) noexcept nogil:
@@ -46,13 +46,13 @@ cdef inline real hold_push(Work* w, double h, mask live) noexcept nogil:
     cdef Py_ssize_t b, d, n = tangent_size(w)
     cdef real shift
     cdef Peak size = no_peak()
-    cdef Input p = w.p, fineness = w.iteration.fineness, alpha = w.alpha
+    cdef Input p = w.p, inverse_scale = w.iteration.inverse_scale, alpha = w.alpha
     cdef Output push = w.iteration.push
     for b in range(BLOCKS):
         for d in range(n):
             shift = h * combined(alpha, p + b * INTEGRALS * n + d, n)
             push[b * n + d] = choose(live, shift, push[b * n + d]) if MEMBERS > 1 else shift
-            size = raised(size, shift * fineness[d])
+            size = raised(size, shift * inverse_scale[d])
     return max_across(height(size))
 
 
@@ -71,7 +71,7 @@ cdef inline real gauss_seidel_iteration(Work* w, const real* x, double h, mask l
             formula_second_half(w, w.states + b * size, w.signal + b * SIGNALS, w.shared + b * SHARED, w.f + b * n)
         peak = renew(w, x, h, live, 1, peak)
     change = max_across(smaller(splat(INFINITY), height(peak))) * (1.0 / BLOCKS)
-    far = both(live, less(smaller(splat(STALE_CHANGE), STALE_MOTION * w.iteration.motion), change))
+    far = both(live, less(smaller(splat(STALE_CHANGE), STALE_MOTION * w.iteration.relative_size), change))
     if any_member(far):
         rescale(w, far, has_field)
         change = choose(both(far, is_finite(change)), smaller(change, splat(1 / STALE_CHANGE)), change)

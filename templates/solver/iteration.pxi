@@ -15,7 +15,7 @@ cdef inline void apply_newton_inverse(Work* w, double h, real* r) noexcept nogil
     if uses_jacobian(w):
         if NEWTON_FIRST:
             apply_dense_inverse(w, h, r)
-        elif has_fallbacks(w):
+        elif require_fallbacks(w):
             fallbacks(w).apply_dense_inverse(w, h, r)
 
 
@@ -23,7 +23,7 @@ cdef inline real update(Work* w, double h, mask live, bint corrects) noexcept no
     # Move the unknowns toward h times the right side in w.f, and its correction if asked. Gives the change.
     # What a loop over sites needs of `w` is read before it, or the compiler would not vectorise it.
     cdef Py_ssize_t b, d, at, n = tangent_size(w)
-    cdef real delta, new, size
+    cdef real delta, new, size, inverse
     cdef Peak change = no_peak(), motion = no_peak()
     cdef Output k = w.k, f = w.f
     cdef Input scale = w.iteration.scale, p = w.held if FREEZES and MEMBERS > 1 else w.p
@@ -50,10 +50,10 @@ cdef inline real update(Work* w, double h, mask live, bint corrects) noexcept no
             size = scale[d] + magnitude(new)
             if corrects:
                 size += noise_of(noise, p + b * INTEGRALS * n + d, n)
-            size = rough_inverse(size)
-            change, motion = raised(change, delta * size), raised(motion, new * size)
+            inverse = rough_inverse(size)
+            change, motion = raised(change, delta * inverse), raised(motion, new * inverse)
             k[at] = choose(live, new, k[at]) if MEMBERS > 1 else new
-    w.iteration.motion = choose(live, max_across(smaller(splat(1.0), height(motion))), w.iteration.motion)
+    w.iteration.relative_size = choose(live, max_across(smaller(splat(1.0), height(motion))), w.iteration.relative_size)
     return max_across(smaller(splat(INFINITY), height(change)))
 
 
@@ -82,7 +82,7 @@ cdef inline real correction_size(Work* w, double h) noexcept nogil:
     return fabs(h) * max_across(height(size))
 
 
-cdef inline real left_after(real change, real contraction) noexcept nogil:
+cdef inline real remaining_error(real change, real contraction) noexcept nogil:
     # How far the unknowns still are from the solution.
     return change * (contraction * (1.0 + SLOW_TAIL * contraction * contraction))
 
@@ -109,7 +109,7 @@ cdef inline mask worth_correcting(real left, real motion, real correction) noexc
 
 cdef inline mask correction_has_settled(Work* w, real change, real correction) noexcept nogil:
     # What is left of it shows in the balance. With the Euclidean weights, a fixed step keeps its released results.
-    cdef real motion = w.iteration.motion
+    cdef real motion = w.iteration.relative_size
     if DRIVEN or (DISSIPATIVE and weighs(w)):
         correction = larger(correction, ROUGH_SLOPE * square_root(correction * motion))
     return less(CORRECTION_SLOPE * correction * change, EPS * motion)
@@ -123,7 +123,7 @@ cdef inline void note_contraction(Work* w, double change, double ratio, int n) n
     # For the choice of the next step. It counts only while the change is far above the noise.
     if not n:
         w.iteration.shrinkage, w.iteration.shrinkings = 1.0, 0
-    elif change > HALF_DIGITS * first(w.iteration.motion):
+    elif change > HALF_DIGITS * first(w.iteration.relative_size):
         w.iteration.shrinkage *= ratio
         w.iteration.shrinkings += 1
 
@@ -133,20 +133,25 @@ cdef inline bint contracts_clearly(Work* w, double change, double correction) no
     cdef double before = first(w.iteration.change), aim = last_digit()
     cdef double expected = before * lesser(first(w.head[CONTRACTION]), 1.0)
     if correction >= 0:
-        aim = greater(aim, greater(HALF_DIGITS * first(w.iteration.motion), correction))
+        aim = greater(aim, greater(HALF_DIGITS * first(w.iteration.relative_size), correction))
     if change < CLEAR_CONTRACTION * before and change * greater(change, expected) > aim * before:
         w.head[CONTRACTION] = splat(change / before)
         return True
     return False
 
 
-cdef mask sweep(Work* w, const real* x, double h, mask live, Phase phase) noexcept nogil:
+cdef mask iterate_phase(Work* w, const real* x, double h, mask live, Phase phase) noexcept nogil:
     # Iterate until each live member has converged, has failed, or is ready for the next phase, as returned.
+    # With change = max |dK| / (scale + |K|) and the contraction r, the remaining error is about
+    # change r (1 + SLOW_TAIL r^2). A member
+    #   - has converged if that is below rounding, or if change < ROUNDING_CHANGE and no longer falls;
+    #   - has failed if change is not finite, or has not fallen for `patience` iterations;
+    #   - goes on to the next phase if the correction has become worth finding (ROUGH), or has settled (FULL).
     cdef int n
     cdef double patience = NEWTON_PATIENCE if uses_jacobian(w) else PLAIN_PATIENCE
     cdef double gain = NEWTON_GAIN if uses_jacobian(w) else NO_CONTRACTION
-    cdef real change, ratio, left, best = splat(INFINITY), waited = splat(0.0)
-    cdef real size = w.head[CORRECTION], last_size = size
+    cdef real change, ratio, left, best = splat(INFINITY), stalled = splat(0.0)
+    cdef real size = w.head[CORRECTION], size_at_entry = size
     cdef mask done, stuck, better, settled, onward = never()
     cdef bint by_halves = GAUSS_SEIDEL and not uses_jacobian(w)
     if by_halves and phase != FULL and phase != FROZEN:
@@ -179,7 +184,7 @@ cdef mask sweep(Work* w, const real* x, double h, mask live, Phase phase) noexce
             change = update(w, h, live, KEEPS_ENERGY and (phase == FULL or phase == FROZEN))
         w.head[ITERATIONS] += choose(live, splat(1.0), splat(0.0))
 
-        if MEMBERS == 1 and phase != FULL and (n or phase == FROZEN) and not first(waited):
+        if MEMBERS == 1 and phase != FULL and (n or phase == FROZEN) and not first(stalled):
             if contracts_clearly(w, first(change), first(size) if phase == ROUGH else -1.0):
                 best = w.iteration.change = change
                 if w.adaptive:
@@ -190,21 +195,21 @@ cdef mask sweep(Work* w, const real* x, double h, mask live, Phase phase) noexce
         if n or phase == FROZEN:
             # The contraction often alternates, so the slower of the last two counts.
             ratio = change / (w.iteration.change + TINY)
-            left = left_after(change, smaller(splat(1.0), larger(ratio, w.head[CONTRACTION])))
+            left = remaining_error(change, smaller(splat(1.0), larger(ratio, w.head[CONTRACTION])))
             w.head[CONTRACTION] = choose(live, ratio, w.head[CONTRACTION])
         w.iteration.change = choose(live, change, w.iteration.change)
         if MEMBERS == 1 and w.adaptive:
             note_contraction(w, first(change), first(ratio), n)
         better = less(change, gain * best)
-        best, waited = choose(better, change, best), choose(better, splat(0.0), waited + 1.0)
-        stuck = negate(both(is_finite(change), less(waited, splat(patience))))
-        done = either(resolved(left, w.iteration.motion),
+        best, stalled = choose(better, change, best), choose(better, splat(0.0), stalled + 1.0)
+        stuck = negate(both(is_finite(change), less(stalled, splat(patience))))
+        done = either(resolved(left, w.iteration.relative_size),
                       both(at_rounding(change), either(stuck, stopped_contracting(ratio))))
         if CHEAP_FIELD and phase == ROUGH:
-            done = either(done, worth_correcting(left, w.iteration.motion, size))
+            done = either(done, worth_correcting(left, w.iteration.relative_size, size))
             onward = either(onward, both(live, done))
         if FREEZES and phase == FULL:
-            settled = without(both(live, correction_has_settled(w, change, larger(size, last_size))), done)
+            settled = without(both(live, correction_has_settled(w, change, larger(size, size_at_entry))), done)
             onward, done = either(onward, settled), either(done, settled)
         stuck = without(both(live, stuck), done)
         w.iteration.failed, live = either(w.iteration.failed, stuck), without(live, either(done, stuck))
@@ -216,13 +221,13 @@ cdef mask converge_here "ldg_converge_here"(Work* w, const real* x, double h, ma
     # Solve for w.k from the guess that it holds. Gives the members for which that failed.
     w.iteration.failed, w.iteration.factorised = never(), False
     if MEMBERS == 1 and w.adaptive:
-        sweep(w, x, h, live, BARE)
+        iterate_phase(w, x, h, live, BARE)
         return w.iteration.failed
     if CHEAP_FIELD:
-        live = sweep(w, x, h, live, ROUGH)
-    live = sweep(w, x, h, live, FULL)
+        live = iterate_phase(w, x, h, live, ROUGH)
+    live = iterate_phase(w, x, h, live, FULL)
     if FREEZES:
-        sweep(w, x, h, live, FROZEN)
+        iterate_phase(w, x, h, live, FROZEN)
     return w.iteration.failed
 
 

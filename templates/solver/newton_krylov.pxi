@@ -41,7 +41,7 @@ cdef inline void apply_preconditioner(Work* w, double h, real* r) noexcept nogil
 
 
 cdef double gmres(Work* w, const real* x, double h, double norm, bint preconditioned, real* out) noexcept nogil:
-    # Newton's update for the residual in w.basis, whose length is `norm`. Gives the share that is left.
+    # Newton's update for the residual in w.basis, whose length is `norm`. Gives the relative residual.
     cdef Py_ssize_t i, j, n = 0, size = stages_size(w), room = w.restart + 1
     cdef double* cosine = w.hessenberg + room * room
     cdef double* sine = cosine + room
@@ -204,7 +204,7 @@ cdef bint continuation(Work* w, const real* x, double h) noexcept nogil:
     return reached == 1
 
 
-cdef bint solve_stages(Work* w, const real* x, double h, bint thorough) noexcept nogil:
+cdef bint krylov_from_zero(Work* w, const real* x, double h, bint thorough) noexcept nogil:
     # A guess may mislead, so this starts at zero.
     clear(w.k, stages_size(w))
     return newton_krylov(w, x, h) or (thorough and continuation(w, x, h))
@@ -217,11 +217,11 @@ cdef bint ends_well(Work* w, const real* x, real* out) noexcept nogil:
     return not any_member(conclude(w, x, out))
 
 
-cdef bint solve_hard(Work* w, const real* x, double h, real* out) noexcept nogil:
+cdef bint step_by_krylov(Work* w, const real* x, double h, real* out) noexcept nogil:
     cdef bint solved
     if w.adaptive:
         # It is shortened in place of any further try.
-        solved = solve_stages(w, x, h, False)
+        solved = krylov_from_zero(w, x, h, False)
         # The noise of a stiff residual is not that of its solution.
         begin_step(w, x, h)
         return solved and not any_member(conclude(w, x, out))
@@ -231,7 +231,7 @@ cdef bint solve_hard(Work* w, const real* x, double h, real* out) noexcept nogil
         guess_straight(w, h * HALF_DIGITS)
         right_side(w, x, w.k, w.f)
         w.iteration.dependent = any_member(too_dependent(w))
-    if not w.iteration.dependent and solve_stages(w, x, h, INTEGRALS == 1) and ends_well(w, x, out):
+    if not w.iteration.dependent and krylov_from_zero(w, x, h, INTEGRALS == 1) and ends_well(w, x, out):
         return True
     if INTEGRALS == 1:
         return False
@@ -239,6 +239,6 @@ cdef bint solve_hard(Work* w, const real* x, double h, real* out) noexcept nogil
         if continuation(w, x, h) and ends_well(w, x, out):
             return True
     w.bare = True
-    solved = solve_stages(w, x, h, True)
+    solved = krylov_from_zero(w, x, h, True)
     w.bare = False
     return solved and project(w, x, h, out, True)

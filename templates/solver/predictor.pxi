@@ -1,6 +1,6 @@
 cdef inline void lay_out_guess(Work* w, double start, double ratio, bint with_end) noexcept nogil:
-    # Lagrange's polynomials of a step's nodes, at those of another. In the first one's length, that begins at
-    # `start` and is `ratio` long. `with_end` makes the first one's end one more node of Gauss's rule.
+    # guess[i][j] = ratio * l_j(start + ratio * c_i), with l_j the Lagrange basis of the nodes c. `with_end` adds the
+    # node 1 to those of Gauss's rule.
     cdef int b, j
     cdef real at, product, last
     cdef real rows[STAGES]
@@ -64,7 +64,7 @@ cdef inline void anticipate(Work* w) noexcept nogil:
     cdef Output k = w.k, foreseen = w.foreseen
     for at in range(n):
         foreseen[at] = k[at]
-        k[at] = extrapolated(k[at], missed + at, n, HISTORY)
+        k[at] = extrapolated(k[at], missed + at, n, DIFFERENCES)
 
 
 cdef inline void remember(Work* w) noexcept nogil:
@@ -74,6 +74,6 @@ cdef inline void remember(Work* w) noexcept nogil:
     cdef Output miss = w.foreseen, missed = w.last + n
     for at in range(n):
         miss[at] = choose(w.alive, kept[at] - miss[at], splat(0.0)) if MEMBERS > 1 else kept[at] - miss[at]
-    for j in range(HISTORY):
+    for j in range(DIFFERENCES):
         for at in range(n):
             missed[j * n + at], miss[at] = miss[at], miss[at] - missed[j * n + at]

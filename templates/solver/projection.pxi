@@ -55,11 +55,11 @@ cdef bint gauss_step(Work* w, const real* x, double h) noexcept nogil:
     # Solve for w.k with no correction.
     begin_step(w, x, h)
     w.iteration.failed, w.iteration.factorised = never(), False
-    sweep(w, x, h, always(), BARE)
+    iterate_phase(w, x, h, always(), BARE)
     if any_member(w.iteration.failed):
         allow_for_noise(w, x, h)
         w.iteration.failed = never()
-        sweep(w, x, h, always(), BARE)
+        iterate_phase(w, x, h, always(), BARE)
     w.iteration.residual = first(w.iteration.change)
     return not any_member(w.iteration.failed)
 

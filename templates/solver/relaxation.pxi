@@ -11,7 +11,7 @@ cdef double stiffness(Work* w, double h) noexcept nogil:
     for at in range(stages_size(w)):
         w.relaxed[at] = splat(random_integer(&bits) + 0.5) / w.unit[at % tangent_size(w)]
     for n in range(2 * POWER_STEPS):
-        apply_slope(w, w.relaxed, w.sloped)
+        jacobian_times(w, w.relaxed, w.sloped)
         length = sqrt(inner(w, w.sloped, w.sloped))
         if not 0 < length < INFINITY:
             return 0.0
@@ -20,7 +20,7 @@ cdef double stiffness(Work* w, double h) noexcept nogil:
     return fabs(h) * exp2(growth / POWER_STEPS)
 
 
-cdef inline void apply_slope(Work* w, const real* v, real* out) noexcept nogil:
+cdef inline void jacobian_times(Work* w, const real* v, real* out) noexcept nogil:
     cdef Py_ssize_t b, n = tangent_size(w)
     for b in range(BLOCKS):
         formula_slope_along(w, w.c, &w.middle, v + b * n, out + b * n)
@@ -31,7 +31,7 @@ cdef inline void relaxation_rate(
     # out = base + share (h J - nu) v.
     cdef Py_ssize_t b, d, n = tangent_size(w)
     cdef real re, im, size
-    apply_slope(w, v, out)
+    jacobian_times(w, v, out)
     for b in range(BLOCKS):
         re, im = coefficient(w.eigenvalues, 2 * b), coefficient(w.eigenvalues, 2 * b + 1)
         size = splat(share) / (re * re + im * im)
@@ -57,7 +57,7 @@ cdef void relax(Work* w, double h, real* r) noexcept nogil:
     step = STABLE_RELAXATION / (w.iteration.stiffness + fastest)
     # The unknown is z - r, whose rate has the constant term h J r.
     blend(w.to_modes, BLOCKS, STAGES, r, tangent_size(w), one)
-    apply_slope(w, one, source)
+    jacobian_times(w, one, source)
     combine(w, source, h, source, 0.0, source)
     clear(z, size)
     for _ in range(<int>fmin(RELAXED_FOLDS / (slowest * step) + 1, MOST_TRIES)):

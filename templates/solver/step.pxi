@@ -4,7 +4,7 @@ cdef inline bint abandoned(Work* w) noexcept nogil:
 
 
 cdef inline bint knows_speeds(Work* w) noexcept nogil:
-    # Whether the start is probed in any case, and tells what the stages are like, as it does not in a stiff step.
+    # Whether f at the start is at hand and may scale the stages. In a Radau step it may not.
     if MEMBERS == 1 and w.adaptive:
         return not uses_radau(w)
     return GAUSS_SEIDEL and MUST_WEIGH and first(w.head[MODE]) == PLAIN
@@ -53,6 +53,7 @@ cdef mask finish_step(Work* w, const real* x, real* out) noexcept nogil:
         miss = end_balance(w, x, out)
         total = 0.0 * imbalance(w, out)
     for d in range(state_size(w) + INTEGRALS):
+        # 0 * x is NaN unless x is finite.
         total += 0.0 * out[d]
     good = is_finite(total)
     w.cause = NOT_CONVERGED if any_member(good) else NOT_FINITE
@@ -165,7 +166,7 @@ cdef inline bint projects_instead(Work* w, const real* x, double h, real* out) n
     # At a steady spin the level of H is thinner than a step's error, and no correction finds it.
     if not PROJECTS or INTEGRALS > 1 or MEMBERS > 1 or abandoned(w):
         return False
-    return near_an_extremum(w) and has_fallbacks(w) and fallbacks(w).project(w, x, h, out, False)
+    return near_an_extremum(w) and require_fallbacks(w) and fallbacks(w).project(w, x, h, out, False)
 
 
 cdef bint step_by_fallbacks(Work* w, const real* x, double h, real* out) noexcept nogil:
@@ -176,7 +177,7 @@ cdef bint step_by_fallbacks(Work* w, const real* x, double h, real* out) noexcep
     if projects_instead(w, x, h, out):
         return True
     if INTEGRALS > 1 and w.iteration.dependent:
-        if has_fallbacks(w) and fallbacks(w).project(w, x, h, out, False):
+        if require_fallbacks(w) and fallbacks(w).project(w, x, h, out, False):
             return True
     elif iterates:
         use_jacobian(w)
@@ -184,15 +185,15 @@ cdef bint step_by_fallbacks(Work* w, const real* x, double h, real* out) noexcep
         if not any_member(iterate(w, x, h, out)):
             return True
     if w.solver != FIXED_POINT:
-        if not has_fallbacks(w):
+        if not require_fallbacks(w):
             return False
-        if fallbacks(w).solve_hard(w, x, h, out):
+        if fallbacks(w).step_by_krylov(w, x, h, out):
             if iterates and not DENSE_NEWTON:
                 stay_with_krylov(w, SOLVER_PATIENCE)
             return True
     # Integrals can be too nearly dependent for the iteration before they are for the test.
     if INTEGRALS > 1 and not w.iteration.dependent and first(w.totals[INDEPENDENCE]) < NEARLY_DEPENDENT:
-        return has_fallbacks(w) and fallbacks(w).project(w, x, h, out, False)
+        return require_fallbacks(w) and fallbacks(w).project(w, x, h, out, False)
     return False
 
 
@@ -212,7 +213,7 @@ cdef mask take_step(Work* w, const real* x, double h, real* out) noexcept nogil:
     if any_member(failed) and not step_by_fallbacks(w, x, h, out):
         return failed
     if PROJECTS and not w.projected and misses_integrals(w, out):
-        if not has_fallbacks(w):
+        if not require_fallbacks(w):
             return always()
         fallbacks(w).meet_integrals(w, out)
         return finish_step(w, x, out)
@@ -233,7 +234,7 @@ cdef inline mask step_with_small_correction(Work* w, double h, real* out) noexce
 
 
 cdef mask fixed_step(Work* w, double h, real* out, bint of_run) noexcept nogil:
-    # A step from w.here whose length is given. Where the Euclidean weights have none, the automatic ones may.
+    # A step from w.here whose length is given. If it fails with the Euclidean weights, try the automatic ones.
     # They must not hide a jump in H, or a turn that is too long for the chart. Only a step of the run itself
     # looks for a jump, since that replaces its path.
     cdef mask failed = step_with_small_correction(w, h, out)

@@ -92,9 +92,12 @@ cdef extern from "<float.h>":
     # The default atol, as a share of the error that the largest motion so far was allowed. A thousand quiet steps
     # then add no more error than one such step.
     const double PEAK_SHARE "1e-3"
-    # A share of three digits, which counts as none. A smooth step of order 8 or more has at least three digits
+    # A ratio below this is neglected. A smooth step of order 8 or more has at least three digits
     # between its defect and its error.
-    const double UNRESOLVED "1e-3"
+    const double NEGLIGIBLE "1e-3"
+
+    # An estimate from a few samples, of an error or of a noise, scatters by up to this factor. Measured.
+    const double SCATTER "4.0"
 
     # -- Its length
     # A step aims at this share of the accurate length. Measured: from 0.7 to 0.85 the cost is the same.
@@ -142,9 +145,10 @@ cdef enum:
     MOST_TRIES = 400
     # Tries without progress after which to give up. An iteration's change may grow for as many as it has stages.
     PLAIN_PATIENCE = 8
-    # Newton's method has no such transient, but its first update may mend only the guess. Three tries of a projection
-    # likewise rule out chance.
+    # Newton's method has no such transient, but its first update may mend only the guess.
     NEWTON_PATIENCE = 3
+    # Steps in a row that end where no kick restores H. One in a hundred ends so near an apsis, so three is no chance.
+    MOST_MISSED_KICKS = 3
     # The iterations of a step at about BEST_CONTRACTION. After more, a dense Jacobian pays.
     SLOW_STEP = 40
     # Steps that a solver is kept before it is doubted, so that a failed try wastes under a tenth of the time.

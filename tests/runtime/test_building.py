@@ -130,7 +130,9 @@ def test_a_module_opens_with_its_problem_and_its_step():
     ):
         assert part in screen
     assert (
-        text.index("void formula_correction(") < text.index("==== Declarations") < text.index("mask sweep(")
+        text.index("void formula_correction(")
+        < text.index("==== Declarations")
+        < text.index("mask iterate_phase(")
     )
 
 

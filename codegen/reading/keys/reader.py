@@ -54,7 +54,7 @@ class Reading:
     digest: str
     tables: frozenset[str]
     is_draft: bool
-    #: What a saved run knows its problem by: the digest from before tables of tables were looked for.
+    #: What a saved run keeps: the digest from before tables of tables were looked for.
     structure: str = ""
     #: The parameters that set a size or enter an index.
     whole: frozenset[str] = frozenset()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ...graph.node import Node
 from ...model import Model
+from ...spaces.constrained import DeclaredManifold
 
 
 def formulas_of(model: Model) -> dict[str, list[Node]]:
@@ -37,4 +38,17 @@ def formulas_of(model: Model) -> dict[str, list[Node]]:
     for name, value in model.definitions.items():
         if any(node.varies for node in value.flat):
             groups[f"define {name} {value.shape}"] = list(value.flat)
+    return groups
+
+
+def stated_formulas(model: Model) -> dict[str, list[Node]]:
+    """Those that make it the problem that it is. A definition is only a way to spell them."""
+    groups = {
+        name: nodes
+        for name, nodes in formulas_of(model).items()
+        if not name.startswith(("define ", "factor ")) and " imaginary " not in name
+    }
+    for k, factor in enumerate(model.factors):
+        if isinstance(factor.space, DeclaredManifold):
+            groups[f"manifold {k}"] = list(factor.space.constraints(factor.point()))
     return groups
