@@ -204,7 +204,7 @@ cdef Outcome adaptive_step(Work* w, Slice* plan, double t, double until, Attempt
 
 cdef Outcome find_step(Work* w, Slice* plan, double t, double until, double wanted, Attempt* step) noexcept nogil:
     # Try `step`, and then others. `wanted` is the length that a switch has cut down to it, or zero.
-    cdef double h, longest = fabs(step.h), reach = 1.0, tried = 0.0
+    cdef double h, share, longest = fabs(step.h), reach = 1.0, tried = 0.0
     cdef bint rejected = False
     cdef int landings = 0
     for _ in range(MOST_TRIES):
@@ -241,8 +241,9 @@ cdef Outcome find_step(Work* w, Slice* plan, double t, double until, double want
                 accept(w, step, wanted, rejected)
                 return TAKEN
             else:
-                # If the landing fails, stop short of the switch.
-                aim(w, step, t, h * (step.landing.place / 2 if step.landing.is_zero else step.landing.place))
+                # If the landing fails, stop short of the switch. A mere doubt fades fast as the step shrinks.
+                share = step.landing.place / 2 if step.landing.is_zero else greater(step.landing.place, 1 / MOST_GROWTH)
+                aim(w, step, t, h * share)
                 reach = 1.0
         elif outruns_the_time(w, h) or (HAS_ENERGY and not wanted and loses_energy_in_rounding(w)):
             break

@@ -157,6 +157,7 @@ cdef void compare_with_path(Work* w, const real* stages, const real* x, double s
         for d in range(n):
             miss = magnitude(w.temp[d])
             w.path.error[d] = larger(w.path.error[d], max_across(miss))
+            miss = larger(splat(0.0), miss - w.controller.noise[d])
             miss = max_across(miss / larger(share * (1 - share), splat(NEGLIGIBLE)))
             w.path.error[n + d] = larger(w.path.error[n + d], miss)
 
