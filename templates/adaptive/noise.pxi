@@ -71,6 +71,24 @@ cdef void disturb_stages(Work* w, const real* x, double h, const real* scale, do
     apply_newton_inverse(w, h, w.f)
 
 
+cdef bint residual_is_rounding(Work* w, const real* x, double h) noexcept nogil:
+    # Whether Newton's method has stalled with a residual within the bound on the field's rounding. That bound is
+    # far above the noise of the solution, so the scales are widened only by the update that is left.
+    cdef Py_ssize_t at, d, n = tangent_size(w)
+    cdef real bound
+    probe_start(w)
+    uncorrected(w, x, w.k, w.f)
+    for at in range(BLOCKS * n):
+        d = at % n
+        w.f[at], w.foreseen[at] = h * w.f[at] - w.k[at], splat(0.0)
+        bound = NOISE * (w.iteration.scale[d] + magnitude(w.k[at])) + (LAST_BITS * fabs(h)) * noise_in(w, w.before)[d]
+        if any_lane(negate(at_most(magnitude(w.f[at]), bound))):
+            return False
+    apply_newton_inverse(w, h, w.f)
+    raise_noise(w, w.iteration.scale, w.f, w.foreseen, 2 * NOISE_AS_SCALE)
+    return True
+
+
 cdef bint measure_stage_noise(Work* w, const real* x, double h) noexcept nogil:
     # Widen the scales of an iteration that has stalled. Newton's method sees the noise through its matrix.
     cdef Py_ssize_t n = tangent_size(w)

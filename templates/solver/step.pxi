@@ -127,7 +127,9 @@ cdef mask iterate(Work* w, const real* x, double h, real* out) noexcept nogil:
         failed = converge(w, x, h, failed)
     if any_member(failed) and (MEMBERS > 1 or not w.iteration.dependent) and not abandoned(w):
         if MEMBERS == 1 and w.adaptive:
-            if measure_stage_noise(w, x, h) and not any_member(converge(w, x, h, failed)):
+            if uses_jacobian(w) and residual_is_rounding(w, x, h):
+                failed = never()
+            elif measure_stage_noise(w, x, h) and not any_member(converge(w, x, h, failed)):
                 # The stages at which it stalled may have been far off, so the noise must hold at these too.
                 begin_step(w, x, h)
                 measure_stage_noise(w, x, h)
