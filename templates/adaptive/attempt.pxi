@@ -85,7 +85,7 @@ cdef double test_step(Work* w, double h, const real* stages, const real* end, do
         return INFINITY
     error = error_by_halves(w) if by_halves else error_by_defect(w, z)
     if uses_radau(w):
-        if error > NEGLIGIBLE and uses_jacobian(w):
+        if error > NEGLIGIBLE:
             measure_damped_noise(w, w.half, h / 2)
             error = error_by_halves(w)
     elif error > 1 or (error > NEGLIGIBLE and not by_halves and looks_like_noise(w)):

@@ -157,7 +157,7 @@ cdef void measure_damped_noise(Work* w, const real* x, double h) noexcept nogil:
     cdef Py_ssize_t b, d, n = tangent_size(w)
     cdef unsigned int bits = 1
     cdef const real* shift
-    cdef real time
+    cdef real time, noise
     uncorrected(w, x, w.k, w.spare)
     for _ in range(DISTURBANCES):
         for b in range(BLOCKS if TIMED else 0):
@@ -170,8 +170,12 @@ cdef void measure_damped_noise(Work* w, const real* x, double h) noexcept nogil:
         apply_newton_inverse(w, h, w.f)
         shift = increment(w, w.f, w.eta)
         for d in range(n):
-            if any_lane(is_finite(shift[d])):
-                w.controller.noise[d] = larger(w.controller.noise[d], MISS_BANDS * magnitude(shift[d]))
+            noise = MISS_BANDS * magnitude(shift[d])
+            if not uses_jacobian(w):
+                # Without Newton's matrix it is not damped, so it counts only up to the variable's own rounding.
+                noise = smaller(noise, NOISE * w.iteration.largest[d])
+            if any_lane(is_finite(noise)):
+                w.controller.noise[d] = larger(w.controller.noise[d], noise)
 
 
 cdef void allow_for_constraints(Work* w, const real* stages, real* out) noexcept nogil:

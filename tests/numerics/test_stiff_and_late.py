@@ -185,3 +185,25 @@ def test_a_stiff_lag_has_no_false_events():
     for k, level in zip(10 ** rng.uniform(4, 9, draws), rng.uniform(0.1, 0.95, draws), strict=True):
         found = lag.solve(until=6 * np.pi, parameters={"k": k, "level": level}).events["lag"].t
         np.testing.assert_allclose(found, np.pi * (0.5 + np.arange(6)) + 1 / k, rtol=0, atol=1e-11 * k)
+
+
+@slow
+@pytest.mark.parametrize("tolerance", [1e-12, 1e-9, 1e-6])
+def test_a_valve_on_its_seat_takes_long_steps(tolerance):
+    rates = {"p": "1 + sin(20 * t) / 2", "x": "v", "v": "4e8 * (p - 4 - x + 6e4 * max(-x, 0)) - 1.2e6 * v"}
+    valve = built(
+        group=dict.fromkeys(rates, "R"), vector_field=rates, initial={"p": 0, "x": -4 / 60001, "v": 0}
+    )
+    run = valve.solve(until=1, tolerance=tolerance, steps=1000)
+    pressure, rate = 1 + (1 - np.cos(20)) / 40, 1 + np.sin(20) / 2
+    lag = 1.2e6 / (4e8 * 60001)
+    assert run["x"][-1] == pytest.approx((pressure - 4 - lag * rate) / 60001, rel=1e-9 + tolerance, abs=0)
+
+
+@slow
+@pytest.mark.parametrize("tolerance", [1e-8, 1e-6, 1e-4])
+def test_a_looser_tolerance_does_not_creep_along_a_switch(tolerance):
+    for resistance in 10.0 ** np.arange(-8, -4):
+        given = {"parameters": {"resistance": resistance}, "until": 5}
+        run = rectifier().solve(tolerance=tolerance, steps=3000, **given)
+        assert run["v"][-1] == pytest.approx(rectifier().solve(**given)["v"][-1], abs=tolerance)
