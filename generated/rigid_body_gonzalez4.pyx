@@ -4565,7 +4565,9 @@ cdef mask iterate(Work* w, const real* x, double h, real* out) noexcept nogil:
         failed = converge(w, x, h, failed)
     if any_member(failed) and (MEMBERS > 1 or not w.iteration.dependent) and not abandoned(w):
         if MEMBERS == 1 and w.adaptive:
-            if measure_stage_noise(w, x, h) and not any_member(converge(w, x, h, failed)):
+            if uses_jacobian(w) and residual_is_rounding(w, x, h):
+                failed = never()
+            elif measure_stage_noise(w, x, h) and not any_member(converge(w, x, h, failed)):
                 # The stages at which it stalled may have been far off, so the noise must hold at these too.
                 begin_step(w, x, h)
                 measure_stage_noise(w, x, h)
@@ -6008,6 +6010,7 @@ cdef void compare_with_path(Work* w, const real* stages, const real* x, double s
         for d in range(n):
             miss = magnitude(w.temp[d])
             w.path.error[d] = larger(w.path.error[d], max_across(miss))
+            miss = larger(splat(0.0), miss - w.controller.noise[d])
             miss = max_across(miss / larger(share * (1 - share), splat(NEGLIGIBLE)))
             w.path.error[n + d] = larger(w.path.error[n + d], miss)
 
@@ -6112,6 +6115,24 @@ cdef void disturb_stages(Work* w, const real* x, double h, const real* scale, do
     apply_newton_inverse(w, h, w.f)
 
 
+cdef bint residual_is_rounding(Work* w, const real* x, double h) noexcept nogil:
+    # Whether Newton's method has stalled with a residual within the bound on the field's rounding. That bound is
+    # far above the noise of the solution, so the scales are widened only by the update that is left.
+    cdef Py_ssize_t at, d, n = tangent_size(w)
+    cdef real bound
+    probe_start(w)
+    uncorrected(w, x, w.k, w.f)
+    for at in range(BLOCKS * n):
+        d = at % n
+        w.f[at], w.foreseen[at] = h * w.f[at] - w.k[at], splat(0.0)
+        bound = NOISE * (w.iteration.scale[d] + magnitude(w.k[at])) + (LAST_BITS * fabs(h)) * noise_in(w, w.before)[d]
+        if any_lane(negate(at_most(magnitude(w.f[at]), bound))):
+            return False
+    apply_newton_inverse(w, h, w.f)
+    raise_noise(w, w.iteration.scale, w.f, w.foreseen, 2 * NOISE_AS_SCALE)
+    return True
+
+
 cdef bint measure_stage_noise(Work* w, const real* x, double h) noexcept nogil:
     # Widen the scales of an iteration that has stalled. Newton's method sees the noise through its matrix.
     cdef Py_ssize_t n = tangent_size(w)
@@ -6180,7 +6201,7 @@ cdef void measure_damped_noise(Work* w, const real* x, double h) noexcept nogil:
     cdef Py_ssize_t b, d, n = tangent_size(w)
     cdef unsigned int bits = 1
     cdef const real* shift
-    cdef real time
+    cdef real time, noise
     uncorrected(w, x, w.k, w.spare)
     for _ in range(DISTURBANCES):
         for b in range(BLOCKS if TIMED else 0):
@@ -6193,8 +6214,12 @@ cdef void measure_damped_noise(Work* w, const real* x, double h) noexcept nogil:
         apply_newton_inverse(w, h, w.f)
         shift = increment(w, w.f, w.eta)
         for d in range(n):
-            if any_lane(is_finite(shift[d])):
-                w.controller.noise[d] = larger(w.controller.noise[d], MISS_BANDS * magnitude(shift[d]))
+            noise = MISS_BANDS * magnitude(shift[d])
+            if not uses_jacobian(w):
+                # Without Newton's matrix it is not damped, so it counts only up to the variable's own rounding.
+                noise = smaller(noise, NOISE * w.iteration.largest[d])
+            if any_lane(is_finite(noise)):
+                w.controller.noise[d] = larger(w.controller.noise[d], noise)
 
 
 cdef void allow_for_constraints(Work* w, const real* stages, real* out) noexcept nogil:
@@ -6543,7 +6568,7 @@ cdef double test_step(Work* w, double h, const real* stages, const real* end, do
         return INFINITY
     error = error_by_halves(w) if by_halves else error_by_defect(w, z)
     if uses_radau(w):
-        if error > NEGLIGIBLE and uses_jacobian(w):
+        if error > NEGLIGIBLE:
             measure_damped_noise(w, w.half, h / 2)
             error = error_by_halves(w)
     elif error > 1 or (error > NEGLIGIBLE and not by_halves and looks_like_noise(w)):
@@ -7105,7 +7130,7 @@ cdef Outcome adaptive_step(Work* w, Slice* plan, double t, double until, Attempt
 
 cdef Outcome find_step(Work* w, Slice* plan, double t, double until, double wanted, Attempt* step) noexcept nogil:
     # Try `step`, and then others. `wanted` is the length that a switch has cut down to it, or zero.
-    cdef double h, longest = fabs(step.h), reach = 1.0, tried = 0.0
+    cdef double h, share, longest = fabs(step.h), reach = 1.0, tried = 0.0
     cdef bint rejected = False
     cdef int landings = 0
     for _ in range(MOST_TRIES):
@@ -7142,14 +7167,16 @@ cdef Outcome find_step(Work* w, Slice* plan, double t, double until, double want
                 accept(w, step, wanted, rejected)
                 return TAKEN
             else:
-                # If the landing fails, stop short of the switch.
-                aim(w, step, t, h * (step.landing.place / 2 if step.landing.is_zero else step.landing.place))
+                # If the landing fails, stop short of the switch. A mere doubt fades fast as the step shrinks.
+                share = step.landing.place / 2 if step.landing.is_zero else greater(step.landing.place, 1 / MOST_GROWTH)
+                aim(w, step, t, h * share)
                 reach = 1.0
         elif outruns_the_time(w, h) or (HAS_ENERGY and not wanted and loses_energy_in_rounding(w)):
             break
         else:
             w.head[SETBACKS] += 1.0 if landings else 0.0
-            accept(w, step, wanted, rejected)
+            # If the longer step only seemed to meet a switch, the same length would mislead again.
+            accept(w, step, wanted / 2 if landings and step.verdict == CLEAR else wanted, rejected)
             w.cause = CRAWLING
             return FAILED if crawls(w, plan, t, greater(h, wanted) if not landings else h) else TAKEN
     w.cause = NOT_FINITE if at_the_edge(w, greater(fabs(step.h), shortest_step(t))) else STEP_UNDERFLOW

@@ -249,7 +249,8 @@ cdef Outcome find_step(Work* w, Slice* plan, double t, double until, double want
             break
         else:
             w.head[SETBACKS] += 1.0 if landings else 0.0
-            accept(w, step, wanted, rejected)
+            # If the longer step only seemed to meet a switch, the same length would mislead again.
+            accept(w, step, wanted / 2 if landings and step.verdict == CLEAR else wanted, rejected)
             w.cause = CRAWLING
             return FAILED if crawls(w, plan, t, greater(h, wanted) if not landings else h) else TAKEN
     w.cause = NOT_FINITE if at_the_edge(w, greater(fabs(step.h), shortest_step(t))) else STEP_UNDERFLOW
