@@ -2371,6 +2371,8 @@ cdef extern from *:
         real* defect  # the largest along the step
         real* first_defect  # and that at its start
         real* aside  # the motion, size, allowance and measured floor of a step, during an output step
+        real* modes  # the Legendre coefficients of the stages
+        real* shift  # the move of a projection
         real* centre  # of its chart
         real* stages  # those of an output step
         double tolerance
@@ -2497,6 +2499,8 @@ cdef extern from *:
         real* pulled  # the differentials there
         real* average  # and their means
         real* without_corrections  # the right side, before `corrected` adds them
+        real* disturbed_k  # the unknowns with other last bits, which measure the noise
+        real* disturbed_f  # the field at Lobatto's nodes, likewise
         real* spare  # the right side to compare with
         real* derivatives  # room for the intermediate values of a generated derivative
         real* unit  # the weights of the Krylov space's product
@@ -2668,6 +2672,8 @@ cdef Py_ssize_t lay_out(Work* w, real* memory) noexcept nogil:
     place(&w.controller.defect, memory, &used, tangent)
     place(&w.controller.first_defect, memory, &used, tangent)
     place(&w.controller.aside, memory, &used, 4 * tangent)
+    place(&w.controller.modes, memory, &used, MODAL * BLOCKS * tangent)
+    place(&w.controller.shift, memory, &used, KEEPS_ENERGY * tangent)
     place(&w.controller.centre, memory, &used, state)
     place(&w.controller.stages, memory, &used, BLOCKS * tangent)
     place(&w.path.centre, memory, &used, SEARCHES * state)
@@ -2699,6 +2705,8 @@ cdef Py_ssize_t lay_out(Work* w, real* memory) noexcept nogil:
     place(&w.pulled, memory, &used, POINT_BLOCKS * INTEGRALS * tangent)
     place(&w.average, memory, &used, (POINTS > 0) * INTEGRALS * BLOCKS * tangent)
     place(&w.without_corrections, memory, &used, KEEPS_ENERGY * BLOCKS * tangent)
+    place(&w.disturbed_k, memory, &used, BLOCKS * tangent)
+    place(&w.disturbed_f, memory, &used, BLOCKS * tangent)
     place(&w.spare, memory, &used, BLOCKS * tangent)
     return used
 
@@ -3523,11 +3531,11 @@ cdef void disturb_start(Work* w, const real* x, unsigned int* bits) noexcept nog
 
 
 cdef inline real largest_difference(Work* w, const real* a, const real* b, Py_ssize_t d) noexcept nogil:
-    # Of one coordinate over the stages, or zero if that is not finite.
+    # Of one coordinate over the stages, or zero if that is not finite. A null `b` counts as zeros.
     cdef Py_ssize_t block, n = tangent_size(w)
     cdef real most = splat(0.0)
     for block in range(BLOCKS):
-        most = larger(most, magnitude(a[block * n + d] - b[block * n + d]))
+        most = larger(most, magnitude(a[block * n + d] - b[block * n + d] if b else a[block * n + d]))
     most = max_across(most)
     return choose(is_finite(most), most, splat(0.0))
 
@@ -5682,7 +5690,7 @@ cdef inline double flow_factor(double square) noexcept nogil:
 
 
 cdef inline double error_by_defect(Work* w, double z) noexcept nogil:
-    # Over what is allowed, given the Legendre coefficients of the stages in w.k. From degree k - 2 to k they fall
+    # Over what is allowed, given the Legendre coefficients of the stages. From degree k - 2 to k they fall
     # by z^2 / (4 (2k - 3) (2k - 1)), and the defect is that of degree s. The odd ones stand in where the even ones
     # vanish by symmetry. The flow mixes the coordinates, so each size is the largest over all of them.
     cdef Py_ssize_t b, d, n = tangent_size(w)
@@ -5699,7 +5707,7 @@ cdef inline double error_by_defect(Work* w, double z) noexcept nogil:
         quadrature, defect = larger(quadrature, (c.error[d] - c.noise[d]) * inverse), larger(defect, own)
         total += 0.0 * c.error[d]
         for b in range(BLOCKS):
-            modes[b] = larger(modes[b], (magnitude(w.k[b * n + d]) - SCATTER * c.noise[d]) * inverse)
+            modes[b] = larger(modes[b], (magnitude(c.modes[b * n + d]) - SCATTER * c.noise[d]) * inverse)
     c.limiting = <Py_ssize_t>first(limiting)
     square = first(defect + of_node(modes, STAGES - 1, 1, 0) * 0.1) * (4 * (2 * STAGES - 3) * (2 * STAGES - 1))
     square /= first(of_node(modes, STAGES - 2, 1, 0) + of_node(modes, STAGES - 3, 1, 0) * 0.1) + TINY
@@ -5840,13 +5848,12 @@ cdef void adopt_noise(Work* w, real* own, const real* found, double as_scale) no
 cdef void disturb_stages(Work* w, const real* x, double h, const real* scale, double share,
                          unsigned int* bits) noexcept nogil:
     # w.f = M^-1 h (f(K + dK) - f(K)) for a random dK, with f(K) in w.spare and M Newton's matrix or I.
-    # w.foreseen, which only fixed steps need, is scratch here, and is left zero.
     cdef Py_ssize_t d, n = tangent_size(w)
     for d in range(BLOCKS * n):
-        w.foreseen[d] = w.k[d] + (share * EPS) * random_lanes(bits) * (scale[d % n] + magnitude(w.k[d]))
-    uncorrected(w, x, w.foreseen, w.f)
+        w.disturbed_k[d] = w.k[d] + (share * EPS) * random_lanes(bits) * (scale[d % n] + magnitude(w.k[d]))
+    uncorrected(w, x, w.disturbed_k, w.f)
     for d in range(BLOCKS * n):
-        w.f[d], w.foreseen[d] = h * (w.f[d] - w.spare[d]), splat(0.0)
+        w.f[d] = h * (w.f[d] - w.spare[d])
     apply_newton_inverse(w, h, w.f)
 
 
@@ -5859,12 +5866,12 @@ cdef bint residual_is_rounding(Work* w, const real* x, double h) noexcept nogil:
     uncorrected(w, x, w.k, w.f)
     for at in range(BLOCKS * n):
         d = at % n
-        w.f[at], w.foreseen[at] = h * w.f[at] - w.k[at], splat(0.0)
+        w.f[at] = h * w.f[at] - w.k[at]
         bound = NOISE * (w.iteration.scale[d] + magnitude(w.k[at])) + (LAST_BITS * fabs(h)) * noise_in(w, w.before)[d]
         if any_lane(negate(at_most(magnitude(w.f[at]), bound))):
             return False
     apply_newton_inverse(w, h, w.f)
-    raise_noise(w, w.iteration.scale, w.f, w.foreseen, 2 * NOISE_AS_SCALE)
+    raise_noise(w, w.iteration.scale, w.f, NULL, 2 * NOISE_AS_SCALE)
     return True
 
 
@@ -5880,9 +5887,9 @@ cdef bint measure_stage_noise(Work* w, const real* x, double h) noexcept nogil:
     for rounds in range(PLAIN_PATIENCE):
         disturb_start(w, x, &bits)
         disturb_stages(w, w.nearby, h, scale, 1.0, &bits)
-        if not raise_noise(w, scale, w.f, w.foreseen, 2 * NOISE_AS_SCALE) and rounds:
+        if not raise_noise(w, scale, w.f, NULL, 2 * NOISE_AS_SCALE) and rounds:
             disturb_stages(w, x, h, scale, NEGLIGIBLE * NEGLIGIBLE, &bits)
-            if not scales_down(w, scale, floor, w.f, w.foreseen, 2 * NOISE_AS_SCALE, 1 / HALF_DIGITS):
+            if not scales_down(w, scale, floor, w.f, NULL, 2 * NOISE_AS_SCALE, 1 / HALF_DIGITS):
                 break
             adopt_noise(w, w.iteration.scale, scale, 1.0)
             return True
@@ -5893,7 +5900,7 @@ cdef bint measure_stage_noise(Work* w, const real* x, double h) noexcept nogil:
 
 cdef void disturb_nodes(Work* w, double h, const real* stages, const real* noise, double share,
                         unsigned int* bits) noexcept nogil:
-    # The field at Lobatto's nodes goes to w.f, and that at disturbed ones to w.foreseen.
+    # The field at Lobatto's nodes goes to w.f, and that at disturbed ones to w.disturbed_f.
     cdef Py_ssize_t d, n = tangent_size(w)
     cdef real size, excess = w.controller.excess[0]
     measure_defect(w, h, stages)
@@ -5904,7 +5911,7 @@ cdef void disturb_nodes(Work* w, double h, const real* stages, const real* noise
             # The start alone, which may lie on a wall, must not excuse a step that is long enough to jump the wall.
             size = choose(equal(w.controller.nodes[d // n], splat(0.0)), splat(0.0), size)
         w.y[d] += random_lanes(bits) * size * (share * EPS / NOISE)
-    evaluate_nodes(w, h, w.foreseen)
+    evaluate_nodes(w, h, w.disturbed_f)
     w.controller.excess[0] = excess
 
 
@@ -5918,10 +5925,10 @@ cdef bint measure_noise(Work* w, double h, const real* stages) noexcept nogil:
     copy(noise, w.controller.noise, n)
     for rounds in range(PICARD_ROUNDS):
         disturb_nodes(w, h, stages, noise, 1.0, &bits)
-        if not raise_noise(w, noise, w.foreseen, w.f, fabs(h)):
+        if not raise_noise(w, noise, w.disturbed_f, w.f, fabs(h)):
             if rounds:
                 disturb_nodes(w, h, stages, noise, NEGLIGIBLE * NEGLIGIBLE, &bits)
-            if not (rounds and scales_down(w, noise, floor, w.foreseen, w.f, fabs(h), HALF_DIGITS)):
+            if not (rounds and scales_down(w, noise, floor, w.disturbed_f, w.f, fabs(h), HALF_DIGITS)):
                 break
             adopt_noise(w, w.controller.noise, noise, 1 / NOISE)
             return True
@@ -6155,12 +6162,12 @@ cdef void mend_inherited_miss(Work* w, real* out, Balance* balance) noexcept nog
     cdef double most
     cdef bint kicks = False
     own_share(w, out, balance, miss)
-    if find_move(w, out, miss, w.controller.tolerance, &kicks, w.eta) < INFINITY:
+    if find_move(w, out, miss, w.controller.tolerance, &kicks, w.controller.shift) < INFINITY:
         for d in range(tangent_size(w)):
             most = first(w.controller.allowed[d] + ROUNDING_BANDS * HALF_DIGITS * w.controller.size[d])
-            if not fabs(first(w.eta[d])) <= most:
+            if not fabs(first(w.controller.shift[d])) <= most:
                 return
-        make_move(w, out, miss, w.controller.tolerance, False, True, w.eta)
+        make_move(w, out, miss, w.controller.tolerance, False, True, w.controller.shift)
 
 
 cdef double restore_integrals(Work* w, double h, const real* stages, real* out) noexcept nogil:
@@ -6170,7 +6177,7 @@ cdef double restore_integrals(Work* w, double h, const real* stages, real* out) 
     cdef Py_ssize_t a, n = tangent_size(w)
     cdef double miss[INTEGRALS]
     cdef double own, size = 0.0, error = 0.0, last = INFINITY
-    cdef real* shift = w.eta
+    cdef real* shift = w.controller.shift
     cdef bint kicks, is_large
     cdef Balance balance
     cdef int rounds
@@ -6297,8 +6304,7 @@ cdef double test_step(Work* w, double h, const real* stages, const real* end, do
     else:
         quadrature_error(w, h, stages, end if end else field_at_the_end(w, h, stages))
     if not by_halves:
-        # The unknowns are safe in `stages`, so w.k can take their Legendre coefficients.
-        blend(w.controller.legendre, BLOCKS, STAGES, stages, tangent_size(w), w.k)
+        blend(w.controller.legendre, BLOCKS, STAGES, stages, tangent_size(w), w.controller.modes)
     elif not add_gap_to_halves(w, h, stages, stiff and is_searched):
         return INFINITY
     error = error_by_halves(w) if by_halves else error_by_defect(w, z)
@@ -8355,6 +8361,8 @@ cdef extern from *:
         LDG_SIZED(defect, LDG_TANGENT);
         LDG_SIZED(first_defect, LDG_TANGENT);
         LDG_SIZED(aside, 4 * LDG_TANGENT);
+        LDG_SIZED(modes, LDG_MODAL * LDG_BLOCKS * LDG_TANGENT);
+        LDG_SIZED(shift, LDG_KEEPS_ENERGY * LDG_TANGENT);
         LDG_SIZED(centre, LDG_STATE);
         LDG_SIZED(stages, LDG_BLOCKS * LDG_TANGENT);
         double tolerance;
@@ -8474,6 +8482,8 @@ cdef extern from *:
         LDG_SIZED(pulled, LDG_POINT_BLOCKS * LDG_INTEGRALS * LDG_TANGENT);
         LDG_SIZED(average, (LDG_POINTS > 0) * LDG_INTEGRALS * LDG_BLOCKS * LDG_TANGENT);
         LDG_SIZED(without_corrections, LDG_KEEPS_ENERGY * LDG_BLOCKS * LDG_TANGENT);
+        LDG_SIZED(disturbed_k, LDG_BLOCKS * LDG_TANGENT);
+        LDG_SIZED(disturbed_f, LDG_BLOCKS * LDG_TANGENT);
         LDG_SIZED(spare, LDG_BLOCKS * LDG_TANGENT);
         ldg_real h;
         ldg_real opening;

@@ -79,8 +79,7 @@ cdef double test_step(Work* w, double h, const real* stages, const real* end, do
     else:
         quadrature_error(w, h, stages, end if end else field_at_the_end(w, h, stages))
     if not by_halves:
-        # The unknowns are safe in `stages`, so w.k can take their Legendre coefficients.
-        blend(w.controller.legendre, BLOCKS, STAGES, stages, tangent_size(w), w.k)
+        blend(w.controller.legendre, BLOCKS, STAGES, stages, tangent_size(w), w.controller.modes)
     elif not add_gap_to_halves(w, h, stages, stiff and is_searched):
         return INFINITY
     error = error_by_halves(w) if by_halves else error_by_defect(w, z)

@@ -94,7 +94,7 @@ cdef inline double flow_factor(double square) noexcept nogil:
 
 
 cdef inline double error_by_defect(Work* w, double z) noexcept nogil:
-    # Over what is allowed, given the Legendre coefficients of the stages in w.k. From degree k - 2 to k they fall
+    # Over what is allowed, given the Legendre coefficients of the stages. From degree k - 2 to k they fall
     # by z^2 / (4 (2k - 3) (2k - 1)), and the defect is that of degree s. The odd ones stand in where the even ones
     # vanish by symmetry. The flow mixes the coordinates, so each size is the largest over all of them.
     cdef Py_ssize_t b, d, n = tangent_size(w)
@@ -111,7 +111,7 @@ cdef inline double error_by_defect(Work* w, double z) noexcept nogil:
         quadrature, defect = larger(quadrature, (c.error[d] - c.noise[d]) * inverse), larger(defect, own)
         total += 0.0 * c.error[d]
         for b in range(BLOCKS):
-            modes[b] = larger(modes[b], (magnitude(w.k[b * n + d]) - SCATTER * c.noise[d]) * inverse)
+            modes[b] = larger(modes[b], (magnitude(c.modes[b * n + d]) - SCATTER * c.noise[d]) * inverse)
     c.limiting = <Py_ssize_t>first(limiting)
     square = first(defect + of_node(modes, STAGES - 1, 1, 0) * 0.1) * (4 * (2 * STAGES - 3) * (2 * STAGES - 1))
     square /= first(of_node(modes, STAGES - 2, 1, 0) + of_node(modes, STAGES - 3, 1, 0) * 0.1) + TINY

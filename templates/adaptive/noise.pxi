@@ -61,13 +61,12 @@ cdef void adopt_noise(Work* w, real* own, const real* found, double as_scale) no
 cdef void disturb_stages(Work* w, const real* x, double h, const real* scale, double share,
                          unsigned int* bits) noexcept nogil:
     # w.f = M^-1 h (f(K + dK) - f(K)) for a random dK, with f(K) in w.spare and M Newton's matrix or I.
-    # w.foreseen, which only fixed steps need, is scratch here, and is left zero.
     cdef Py_ssize_t d, n = tangent_size(w)
     for d in range(BLOCKS * n):
-        w.foreseen[d] = w.k[d] + (share * EPS) * random_lanes(bits) * (scale[d % n] + magnitude(w.k[d]))
-    uncorrected(w, x, w.foreseen, w.f)
+        w.disturbed_k[d] = w.k[d] + (share * EPS) * random_lanes(bits) * (scale[d % n] + magnitude(w.k[d]))
+    uncorrected(w, x, w.disturbed_k, w.f)
     for d in range(BLOCKS * n):
-        w.f[d], w.foreseen[d] = h * (w.f[d] - w.spare[d]), splat(0.0)
+        w.f[d] = h * (w.f[d] - w.spare[d])
     apply_newton_inverse(w, h, w.f)
 
 
@@ -80,12 +79,12 @@ cdef bint residual_is_rounding(Work* w, const real* x, double h) noexcept nogil:
     uncorrected(w, x, w.k, w.f)
     for at in range(BLOCKS * n):
         d = at % n
-        w.f[at], w.foreseen[at] = h * w.f[at] - w.k[at], splat(0.0)
+        w.f[at] = h * w.f[at] - w.k[at]
         bound = NOISE * (w.iteration.scale[d] + magnitude(w.k[at])) + (LAST_BITS * fabs(h)) * noise_in(w, w.before)[d]
         if any_lane(negate(at_most(magnitude(w.f[at]), bound))):
             return False
     apply_newton_inverse(w, h, w.f)
-    raise_noise(w, w.iteration.scale, w.f, w.foreseen, 2 * NOISE_AS_SCALE)
+    raise_noise(w, w.iteration.scale, w.f, NULL, 2 * NOISE_AS_SCALE)
     return True
 
 
@@ -101,9 +100,9 @@ cdef bint measure_stage_noise(Work* w, const real* x, double h) noexcept nogil:
     for rounds in range(PLAIN_PATIENCE):
         disturb_start(w, x, &bits)
         disturb_stages(w, w.nearby, h, scale, 1.0, &bits)
-        if not raise_noise(w, scale, w.f, w.foreseen, 2 * NOISE_AS_SCALE) and rounds:
+        if not raise_noise(w, scale, w.f, NULL, 2 * NOISE_AS_SCALE) and rounds:
             disturb_stages(w, x, h, scale, NEGLIGIBLE * NEGLIGIBLE, &bits)
-            if not scales_down(w, scale, floor, w.f, w.foreseen, 2 * NOISE_AS_SCALE, 1 / HALF_DIGITS):
+            if not scales_down(w, scale, floor, w.f, NULL, 2 * NOISE_AS_SCALE, 1 / HALF_DIGITS):
                 break
             adopt_noise(w, w.iteration.scale, scale, 1.0)
             return True
@@ -114,7 +113,7 @@ cdef bint measure_stage_noise(Work* w, const real* x, double h) noexcept nogil:
 
 cdef void disturb_nodes(Work* w, double h, const real* stages, const real* noise, double share,
                         unsigned int* bits) noexcept nogil:
-    # The field at Lobatto's nodes goes to w.f, and that at disturbed ones to w.foreseen.
+    # The field at Lobatto's nodes goes to w.f, and that at disturbed ones to w.disturbed_f.
     cdef Py_ssize_t d, n = tangent_size(w)
     cdef real size, excess = w.controller.excess[0]
     measure_defect(w, h, stages)
@@ -125,7 +124,7 @@ cdef void disturb_nodes(Work* w, double h, const real* stages, const real* noise
             # The start alone, which may lie on a wall, must not excuse a step that is long enough to jump the wall.
             size = choose(equal(w.controller.nodes[d // n], splat(0.0)), splat(0.0), size)
         w.y[d] += random_lanes(bits) * size * (share * EPS / NOISE)
-    evaluate_nodes(w, h, w.foreseen)
+    evaluate_nodes(w, h, w.disturbed_f)
     w.controller.excess[0] = excess
 
 
@@ -139,10 +138,10 @@ cdef bint measure_noise(Work* w, double h, const real* stages) noexcept nogil:
     copy(noise, w.controller.noise, n)
     for rounds in range(PICARD_ROUNDS):
         disturb_nodes(w, h, stages, noise, 1.0, &bits)
-        if not raise_noise(w, noise, w.foreseen, w.f, fabs(h)):
+        if not raise_noise(w, noise, w.disturbed_f, w.f, fabs(h)):
             if rounds:
                 disturb_nodes(w, h, stages, noise, NEGLIGIBLE * NEGLIGIBLE, &bits)
-            if not (rounds and scales_down(w, noise, floor, w.foreseen, w.f, fabs(h), HALF_DIGITS)):
+            if not (rounds and scales_down(w, noise, floor, w.disturbed_f, w.f, fabs(h), HALF_DIGITS)):
                 break
             adopt_noise(w, w.controller.noise, noise, 1 / NOISE)
             return True

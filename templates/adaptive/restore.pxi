@@ -122,12 +122,12 @@ cdef void mend_inherited_miss(Work* w, real* out, Balance* balance) noexcept nog
     cdef double most
     cdef bint kicks = False
     own_share(w, out, balance, miss)
-    if find_move(w, out, miss, w.controller.tolerance, &kicks, w.eta) < INFINITY:
+    if find_move(w, out, miss, w.controller.tolerance, &kicks, w.controller.shift) < INFINITY:
         for d in range(tangent_size(w)):
             most = first(w.controller.allowed[d] + ROUNDING_BANDS * HALF_DIGITS * w.controller.size[d])
-            if not fabs(first(w.eta[d])) <= most:
+            if not fabs(first(w.controller.shift[d])) <= most:
                 return
-        make_move(w, out, miss, w.controller.tolerance, False, True, w.eta)
+        make_move(w, out, miss, w.controller.tolerance, False, True, w.controller.shift)
 
 
 cdef double restore_integrals(Work* w, double h, const real* stages, real* out) noexcept nogil:
@@ -137,7 +137,7 @@ cdef double restore_integrals(Work* w, double h, const real* stages, real* out) 
     cdef Py_ssize_t a, n = tangent_size(w)
     cdef double miss[INTEGRALS]
     cdef double own, size = 0.0, error = 0.0, last = INFINITY
-    cdef real* shift = w.eta
+    cdef real* shift = w.controller.shift
     cdef bint kicks, is_large
     cdef Balance balance
     cdef int rounds

@@ -254,11 +254,11 @@ cdef void disturb_start(Work* w, const real* x, unsigned int* bits) noexcept nog
 
 
 cdef inline real largest_difference(Work* w, const real* a, const real* b, Py_ssize_t d) noexcept nogil:
-    # Of one coordinate over the stages, or zero if that is not finite.
+    # Of one coordinate over the stages, or zero if that is not finite. A null `b` counts as zeros.
     cdef Py_ssize_t block, n = tangent_size(w)
     cdef real most = splat(0.0)
     for block in range(BLOCKS):
-        most = larger(most, magnitude(a[block * n + d] - b[block * n + d]))
+        most = larger(most, magnitude(a[block * n + d] - b[block * n + d] if b else a[block * n + d]))
     most = max_across(most)
     return choose(is_finite(most), most, splat(0.0))
 
