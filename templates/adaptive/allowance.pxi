@@ -144,14 +144,16 @@ cdef void note_trial(Work* w) noexcept nogil:
 
 cdef inline void keep_scales(Work* w, double h) noexcept nogil:
     # After the step h is taken.
-    cdef real counts = splat(not nears_time_rounding(w, h))
+    cdef bint resolved = not nears_time_rounding(w, h)
     cdef Py_ssize_t d = w.controller.limiting
     cdef real share
     if first(w.controller.size[d]) < EPS * first(w.controller.largest[d]) and not has_own_atol(w, d):
         w.head[DECAYED_STEPS] += 1.0
     for d in range(tangent_size(w)):
         w.controller.peak[d] = larger(w.controller.trial_peak[d], w.controller.motion[d])
-        w.controller.largest[d] = larger(w.controller.largest[d], counts * w.controller.size[d])
+        # A coordinate that begins to move has no size until the time resolves its steps.
+        if resolved or first(w.controller.largest[d]):
+            w.controller.largest[d] = larger(w.controller.largest[d], w.controller.size[d])
         # The noise floor decays in each step toward HALF_DIGITS, unless it is measured again.
         share = w.controller.noise_floor[d]
         share = larger(share * NO_CONTRACTION, smaller(share, splat(HALF_DIGITS)))

@@ -69,7 +69,7 @@ cdef inline bint loses_energy_in_rounding(Work* w) noexcept nogil:
 
 cdef inline bint outruns_the_time(Work* w, double h) noexcept nogil:
     # Or the time gives out first: a step near its rounding moves further than any before, and is mostly noise. That
-    # noise must matter beside the size that longer steps have reached, as it does not where a motion only begins.
+    # noise must matter beside the size reached so far, as it does not where a motion only begins.
     cdef Py_ssize_t d
     cdef Controller* c = &w.controller
     if not (nears_time_rounding(w, h) and h < NEGLIGIBLE * first(w.head[LONGEST_STEP])):
