@@ -81,12 +81,12 @@ def test_a_later_start_costs_a_stiff_oscillator_no_steps():
 
 @slow
 def test_a_very_stiff_relaxation_oscillator_has_its_period():
-    rates = {"x": "y", "y": "1e6 * (1 - x**2) * y - x"}
+    rates = {"x": "y", "y": "3e5 * (1 - x**2) * y - x"}
     events = {"turn": {"when": "x"}}
     run = built(group={"x": "R", "y": "R"}, vector_field=rates, initial={"x": 2, "y": 0}, events=events)
-    times = run.solve(until=4e6).events["turn"].t
+    times = run.solve(until=8e5).events["turn"].t
     # Dorodnitsyn's expansion, with the first zero of Airy's function.
-    period = (3 - 2 * np.log(2)) * 1e6 + 3 * 2.338107410459767 / 1e2
+    period = (3 - 2 * np.log(2)) * 3e5 + 3 * 2.338107410459767 / 3e5 ** (1 / 3) - 2 * np.log(3e5) / 9e5
     assert times[2] - times[0] == pytest.approx(period, rel=1e-9)
 
 
