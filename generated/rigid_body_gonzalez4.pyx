@@ -5777,7 +5777,7 @@ cdef void start_scales(Work* w) noexcept nogil:
     for d in range(n):
         # One that starts from nothing wakes as a high power of the time.
         w.controller.noise_floor[d] = splat(HALF_DIGITS if first(w.temp[d]) == 0 and first(w.before[d]) == 0 else 0.0)
-    w.head[HAS_SCALES], w.head[RESOLVED_BAND] = splat(1.0), bands_at(w, w.here)[0]
+    w.head[HAS_SCALES] = splat(1.0)
 
 
 cdef inline void find_motion(Work* w, const real* stages) noexcept nogil:

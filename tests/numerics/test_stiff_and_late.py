@@ -207,3 +207,17 @@ def test_a_looser_tolerance_does_not_creep_along_a_switch(tolerance):
         given = {"parameters": {"resistance": resistance}, "until": 5}
         run = rectifier().solve(tolerance=tolerance, steps=3000, **given)
         assert run["v"][-1] == pytest.approx(rectifier().solve(**given)["v"][-1], abs=tolerance)
+
+
+@slow
+def test_a_rest_far_from_the_origin_is_no_collision():
+    waiting = built(
+        group={"q, p": "cotangent(R)"},
+        hamiltonian="p**2 / 2 + (q - 1024)**2 / 2",
+        bivector="canonical",
+        forces={"p": "1 + tanh((t - 1.8) / 0.025)"},
+        initial={"q": 1024, "p": 0},
+    )
+    # The Fourier transform of sech^2 gives the swing's amplitude.
+    amplitude = np.pi * 0.025 / np.sinh(np.pi * 0.025 / 2)
+    assert waiting.solve(until=5)["q"][-1] == pytest.approx(1026 - amplitude * np.cos(3.2), abs=1e-10)
