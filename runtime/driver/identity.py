@@ -16,8 +16,8 @@ from ..._results.contents import Contents, Origin
 from ..._results.npz import DAMAGE
 from ..._results.solution import Solution
 
-#: The most rows at which formulas are compared, and the most numbers in those rows.
-_ROWS, _NUMBERS = 256, 100_000
+#: The most members and rows at which formulas are compared, and the most numbers in one member's rows.
+_MEMBERS, _ROWS, _NUMBERS = 64, 256, 100_000
 #: The most intervals between rows that are integrated again, and the most steps in one.
 _INTERVALS, _STEPS = 32, 2000
 #: Two spellings of a formula differ by rounding, which cancellation may magnify to this share of its range.
@@ -27,11 +27,12 @@ _REPEATED = 1e-9
 
 
 def has_the_variables(run: Contents, description: Mapping[str, Any]) -> bool:
-    """Whether it has a kernel's variables on their spaces, and its integrals, outputs and events."""
+    """Whether it has a kernel's variables on their spaces, and its integrals, outputs, work and events."""
     columns = description["columns"]
     return (
         list(run.layout.shapes) == [column["name"] for column in columns]
         and dict(run.layout.spaces) == {one["name"]: one["space"] for one in columns if "space" in one}
+        and (run.layout.balance == "driven") == (description["balance"] == "driven")
         and list(run.events) == [event["name"] for event in description["events"]]
     )
 
@@ -41,34 +42,37 @@ def has_the_formulas(run: Contents, origin: Origin, varying: Collection[str], un
     assert run.origin is not None and run.origin.formulas is not None and origin.formulas is not None
     if run.origin.formulas == origin.formulas:
         return True
-    inputs, new = _samples(run, origin, varying, until), Program(origin.formulas)
+    size, new = 1 if run.members is None else len(run.members.rows), Program(origin.formulas)
+    # A term may vanish with one member's parameters.
+    members = np.unique(np.linspace(0, size - 1, _MEMBERS).astype(int))
+    samples = (_samples(run, member, origin, varying, until) for member in members)
     try:
         old = Program(run.origin.formulas)
         return old.roots.keys() == new.roots.keys() and all(
-            _agree(_values(old, name, inputs), _values(new, name, inputs)) for name in new.roots
+            _agree(_values(old, name, inputs), _values(new, name, inputs))
+            for inputs in samples
+            for name in new.roots
         )
     except (*DAMAGE, RangeError, TooLargeError):
         return False
 
 
-def _samples(run: Contents, origin: Origin, varying: Collection[str], until: float) -> Inputs:
-    """The start and some rows, and then the same disturbed. An ensemble gives its first member's."""
+def _samples(run: Contents, member: int, origin: Origin, varying: Collection[str], until: float) -> Inputs:
+    """The start and some rows, and then the same disturbed."""
 
-    def first(name: str, value: Floats) -> Floats:
-        return as_pairs(value[0] if name in varying else value)
+    def own(name: str, value: Floats) -> Floats:
+        return as_pairs(value[member] if name in varying else value)
 
-    run, rng = run if run.members is None else run.member(0), np.random.default_rng(0)
+    run, rng = run if run.members is None else run.member(member), np.random.default_rng(0)
     start = origin.options.get("start", 0.0)
     count = max(1, min(_ROWS, _NUMBERS // run.layout.row_size))
     rows = np.linspace(0, len(run.t) - 1, count).astype(int) if len(run.t) else np.zeros(0, int)
     times = np.r_[start, run.t[rows]]
     end = until if math.isfinite(until) else 2 * times[-1] - start
     inputs = {TIME: np.r_[times, start + (end - start) * rng.random(len(times))][None]}
-    inputs |= {
-        ("parameter", name): first(name, value)[..., None] for name, value in origin.parameters.items()
-    }
+    inputs |= {("parameter", name): own(name, value)[..., None] for name, value in origin.parameters.items()}
     for name, value in origin.initial.items():
-        begun = first(name, value).ravel()
+        begun = own(name, value).ravel()
         states = np.vstack([begun, as_pairs(run.quantities[name][rows]).reshape(len(rows), len(begun))]).T
         reach = np.abs(states).max(axis=1, keepdims=True)
         moved = states + np.where(reach > 0, reach, reach.max() or 1) * rng.uniform(-0.25, 0.25, states.shape)

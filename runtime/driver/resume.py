@@ -135,7 +135,8 @@ class Saved:
 
     def _another_problem(self) -> ProblemError:
         return self._refusal(
-            f"the saved run is of another problem ({self.run.layout.problem}, as it was then)"
+            f"the saved run is of another problem ({self.run.layout.problem} had other variables, "
+            "parameters, formulas or events)"
         )
 
     def continued(self, origin: Origin) -> Origin:

@@ -75,3 +75,24 @@ def test_the_formulas_of_each_shipped_problem_can_be_compared(name):
     key = "lagrangian" if formulas["roots"].get("lagrangian") else "hamiltonian"
     other = {**same, "roots": {**same["roots"], key: [len(formulas["nodes"])]}}
     assert not has_the_formulas(run, dataclasses.replace(run.origin, formulas=other), (), np.inf)
+
+
+@pytest.mark.slow
+def test_a_term_that_vanishes_for_the_first_member_counts():
+    def sweep(sign, **options):
+        keys = KEYS | {"hamiltonian": f"p**2 / 2 {sign} g * cos(q)"}
+        integrator = lie_dg.build(lie_dg.Problem(**keys), "ambient4")
+        return integrator.solve_many(step=0.1, until=1, parameters={"g": [0, 1]}, **options)
+
+    with pytest.raises(lie_dg.ProblemError, match="another problem"):
+        sweep("+", resume=sweep("-"))
+
+
+@pytest.mark.slow
+def test_a_force_added_to_an_older_run_is_refused():
+    keys = {key: value for key, value in KEYS.items() if key != "forces"}
+    contents = lie_dg.solve(lie_dg.Problem(**keys), "ambient4", step=0.1, until=1)._contents()
+    contents.origin = dataclasses.replace(contents.origin, formulas=None)
+    later = lie_dg.Problem(**keys, forces={"p": "1 if t > 3 else 0"})
+    with pytest.raises(lie_dg.ProblemError, match="another problem"):
+        lie_dg.solve(later, resume=lie_dg.Solution(contents), until=5)
